@@ -1,0 +1,1 @@
+"""The market: economics, solvers, and the Mesa agents and model. Internal."""

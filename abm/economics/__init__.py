@@ -1,0 +1,1 @@
+"""What the market is, how airlines answer fees, and who ends up with the money."""

@@ -1,0 +1,57 @@
+"""The follower: the airlines' best answer to a set of rates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from abm.economics.accounts import Totals, add_up
+from abm.economics.goal import Goal
+from abm.economics.market import Market
+from abm.economics.mean_fare import Arcs
+from abm.economics.route_fares import best_flights
+from network.arrays import Array
+
+INDIFFERENCE = 1e-12  # profits this close, as a share of the money scale, are a tie
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """The airlines' plan at some rates, and its totals if every planned seat is sold.
+
+    A closed route has no flights, and a fare at which nobody wants to fly.
+    """
+
+    rates: Array
+    fees: Array
+    fares: Array
+    flights: Array
+    passengers: Array
+    fleet_price: float
+    totals: Totals
+
+
+def respond(market: Market, rates: Array, goal: Goal | None = None) -> Response:
+    """Answer the rates in closed form. A tie goes the way that the provider's goal prefers."""
+    fees = market.tariff.fees(rates)
+
+    def plan(flights: Array, fleet_price: float, fares: Array | None = None) -> Response:
+        passengers = market.load * flights
+        if fares is None:
+            fares = market.demand.choke - market.demand.fare_drop(passengers)
+        totals = add_up(market, fees, fares, flights, passengers)
+        return Response(rates, fees, fares, flights, passengers, fleet_price, totals)
+
+    if market.fares == "per_route":
+        return plan(*best_flights(market, fees))
+
+    arcs = Arcs.of(market)
+    fare_rates, profits, fleet_prices = arcs.peaks(fees)
+    tied = np.flatnonzero(profits >= profits.max() - INDIFFERENCE * market.money_scale)
+    plans = [
+        plan(arcs.flights(fare_rates[i]), float(fleet_prices[i]), fare_rates[i] * market.block_hours)
+        for i in tied
+    ]
+    if len(plans) == 1:
+        return plans[0]
+    preference = goal or Goal.of(market)
+    return max(plans, key=lambda tie: preference.rank(market, tie.totals))

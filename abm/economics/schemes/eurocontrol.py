@@ -1,0 +1,28 @@
+"""Europe's distance-and-weight charge [1], as in Regulation (EU) 2019/317, Annex VIII.
+
+The provider chooses the en-route rate. The terminal rate is given, and is charged once a flight.
+"""
+
+import numpy as np
+
+from abm.economics.market import Tariff
+from abm.economics.schemes.scheme import Columns, Scheme
+from network.arrays import Array
+
+UNCHARGED_KM = 40  # 20 km for the take-off and 20 for the landing
+
+
+def _round_half_up(values: Array, decimals: int) -> Array:
+    rounded: Array = np.floor(values * 10**decimals + 0.5 + 1e-9) / 10**decimals
+    return rounded
+
+
+def _tariff(routes: Columns, terminal_rate: float) -> Tariff:
+    weight = _round_half_up(routes["mtow_t"], 1) / 50
+    distance = np.maximum(0.0, routes["distance_km"] - UNCHARGED_KM) / 100
+    units = distance * _round_half_up(np.sqrt(weight), 2)
+    terminal = terminal_rate * _round_half_up(weight**0.7, 2)
+    return Tariff(units=units[:, None], pattern=np.ones(1), base=terminal)
+
+
+SCHEME = Scheme(_tariff, ("per service unit",))

@@ -1,0 +1,1 @@
+"""The air-route graph: tables in, geography, calibration and flow maps. Internal."""
