@@ -1,0 +1,1 @@
+"""The provider's problem. `solve.solve` is the way in."""

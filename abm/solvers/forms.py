@@ -1,0 +1,62 @@
+"""With fares set per route, every measure is a quadratic in the flights.
+
+The airlines' first-order condition gives the fees, v = m − D·f − μL. So each measure equals
+linear·f + square·(fᵀRf) + rent·μF + constant, where μF is the value of a full fleet.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from abm.economics.accounts import Totals
+from abm.economics.market import Market
+from network.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Forms:
+    """One row per measure. `square` has a single column unless the tax differs by route."""
+
+    linear: Array  # (measures, routes)
+    square: Array  # (measures, 1) or (measures, routes)
+    rent: Array
+    constant: Array
+
+    @classmethod
+    def of(
+        cls, market: Market, measures: Callable[[Totals], list[Any]], routes: Any = slice(None)
+    ) -> "Forms":
+        """Expand measures that are linear in the totals, over some or all of the routes."""
+        tax, kept = (
+            share[routes] if isinstance(share, np.ndarray) else share
+            for share in (market.tax, market.kept)
+        )
+        sales = market.first_sales[routes]
+        linear = Totals(
+            passengers=market.load[routes],
+            sales=sales,
+            tax=tax * sales,
+            fees=market.closing_fee[routes],
+            flying_cost=market.flight_cost[routes],
+            service_cost=market.service_cost[routes],
+        )
+        markup = kept * (1 + 1 / market.competitors)
+        square = Totals(sales=-1.0, tax=-tax, fees=-markup, consumer_surplus=0.5)
+        squares = np.array(np.broadcast_arrays(*measures(square)))
+        return cls(
+            np.array(measures(linear)),
+            squares.reshape(len(squares), -1),
+            np.array(measures(Totals(fees=-1.0))),
+            np.array(measures(Totals(one=1.0))),
+        )
+
+    def with_row(self, linear: Array, constant: float) -> "Forms":
+        """These forms and one more that is linear in the flights."""
+        return Forms(
+            np.vstack([self.linear, linear]),
+            np.vstack([self.square, np.zeros(self.square.shape[1])]),
+            np.append(self.rent, 0.0),
+            np.append(self.constant, constant),
+        )

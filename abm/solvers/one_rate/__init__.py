@@ -1,0 +1,1 @@
+"""One rate: every measure is piecewise quadratic in it."""

@@ -1,0 +1,48 @@
+"""Solve for one rate, to a proven optimum, in any regime."""
+
+import numpy as np
+
+from abm.economics.accounts import Totals
+from abm.economics.goal import Goal
+from abm.economics.market import Market
+from abm.economics.route_fares import best_flights
+from abm.solvers.attempt import Attempt
+from abm.solvers.one_rate.closures import closure_pieces
+from abm.solvers.one_rate.jumps import jump_pieces
+from abm.solvers.one_rate.tracing import traced_pieces
+from abm.solvers.pieces import Pieces, best_point
+from network.arrays import Array
+
+
+def solve_one_rate(market: Market, goal: Goal) -> Attempt:
+    """Search every piece that can win, so the optimum found is also the bound."""
+    best, cuts = best_point(_pieces(market, goal))
+    attempt = Attempt(market, goal, bound=best.value, cuts=cuts)
+    if best.value > -np.inf:
+        attempt.offer(np.array([best.point]))
+    return attempt
+
+
+def _pieces(market: Market, goal: Goal) -> Pieces:
+    def measures(totals: Totals) -> list[Array]:
+        return [*goal.scaled(market, totals), totals.fees]
+
+    tariff = market.tariff
+    assert tariff.units is not None
+    cap = float(tariff.ceiling[0])
+    if market.fares == "mean_rate":
+        return jump_pieces(market, measures, cap)
+
+    units = tariff.units[:, 0]
+    closing = np.divide(
+        market.closing_fee - tariff.base, units, out=np.zeros(market.size), where=units > 0
+    )
+    end = min(cap, max(0.0, float(closing.max())))
+    if market.demand.matrix is not None:
+        return traced_pieces(market, measures, end)
+    if market.fleet_hours == np.inf or not best_flights(market, tariff.fees(np.zeros(1)))[1]:
+        return closure_pieces(market, measures, 0.0, end)
+    full = traced_pieces(market, measures, end)
+    if full.end[-1] >= end:
+        return full
+    return Pieces.joined([full, closure_pieces(market, measures, float(full.end[-1]), end)])

@@ -1,0 +1,1 @@
+"""A rate per route with a fare per route: Lagrangian duality inside branch and bound."""

@@ -1,0 +1,195 @@
+"""Schedules of independent routes, each between its own limits.
+
+The variables are x = √R·f, so a weighted sum of forms is Σ g·x − κx², and each route has its own
+closed-form best x. A fee of zero limits x from above, and a fee cap from below. Both limits fall
+as μ rises; over a range of μ they are relaxed to straight lines, which keeps the problem concave.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from abm.economics.market import Market
+from abm.solvers.forms import Forms
+from abm.solvers.route_rates.region import Blend, Maximiser, Point
+from network.arrays import Array
+
+BLOCK = 16_384  # routes handled at a time, so that the work stays in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """Schedules with `low` ≤ x ≤ `high` and μ within `prices`."""
+
+    market: Market
+    root: Array  # √R
+    free: Array  # x at a zero fee and μ = 0, negative for a route that never opens
+    capped: Array  # x at the highest fee and μ = 0
+    drop: Array  # how far both fall per unit of μ
+    low: Array
+    high: Array
+    prices: tuple[float, float] = (0.0, 0.0)
+    fleet_full: bool = False
+
+    @classmethod
+    def whole(cls, market: Market, highest_price: float) -> "list[Box]":
+        """The regions that hold every schedule: μ = 0, and if the fleet can fill, μ > 0."""
+        root = np.sqrt(market.dilution)
+        per_fee = root / market.stiffness
+        free = market.closing_fee * per_fee
+        high = np.maximum(free, 0.0)
+        capped = np.maximum(free - market.tariff.ceiling * per_fee, -high)
+        slack = cls(market, root, free, capped, market.block_hours * per_fee, 0 * high, high)
+        if not highest_price:
+            return [slack]
+        return [slack, replace(slack, prices=(0.0, highest_price), fleet_full=True)]
+
+    def flights(self, x: Array) -> Array:
+        """The flights that x stands for."""
+        flights: Array = x / self.root
+        return flights
+
+    def limits(self, price: float) -> tuple[Array, Array]:
+        """The true limits on x at one μ."""
+        shift = price * self.drop if price else 0.0
+        return np.maximum(self.low, self.capped - shift), np.clip(self.free - shift, 0.0, self.high)
+
+    @cached_property
+    def lines(self) -> tuple[Array, Array]:
+        """The relaxed lower and upper limits at each end of the range of μ, each (2, routes)."""
+        shifts, middle = np.outer(self.prices, self.drop), np.mean(self.prices) * self.drop
+        low = np.where(self.capped - middle > self.low, self.capped - shifts, self.low)
+        high = np.where(self.free - middle >= self.high, self.high, np.maximum(self.free - shifts, 0))
+        return low, np.maximum(low, high)
+
+    def maximiser(self, forms: Forms) -> Maximiser:
+        """A function from one weight per form to the best point."""
+        linear, square = forms.linear / self.root, forms.square
+        uniform = square.shape[1] == 1
+        rent = forms.rent * (self.market.fleet_hours if self.fleet_full else 0.0)
+        first, last = self.prices
+
+        def over_prices(weights: Array) -> Point:
+            gain, bend = weights.dot(linear), -weights.dot(square)
+            share, x, squares = _best_over_prices(
+                gain, bend, weights.dot(rent) * (last - first), *self.lines
+            )
+            price = first + share * (last - first)
+            curved = square[:, 0] * squares.sum() if uniform else square.dot(squares)
+            return Point(linear.dot(x) + curved + rent * price + forms.constant, x, price, squares)
+
+        if first < last:
+            return over_prices
+
+        low, high = self.limits(first)
+        constant = forms.constant + rent * first
+        blocks = [
+            (part, linear[:, part], square if uniform else square[:, part], low[part], high[part])
+            for part in (slice(i, i + BLOCK) for i in range(0, len(low), BLOCK))
+        ]
+
+        def at_one_price(weights: Array) -> Point:
+            values, x = constant, np.empty_like(low)
+            for part, gains, bends, lowest, highest in blocks:
+                best = x[part] = _best(weights @ gains, -(weights @ bends), lowest, highest)
+                curved = bends[:, 0] * best.dot(best) if uniform else bends @ (best * best)
+                values = values + gains @ best + curved
+            return Point(values, x, first)
+
+        return at_one_price
+
+    def split(self, blend: Blend) -> "list[Box]":
+        """Branch on whichever hides more: a relaxed limit, or a lottery on one route."""
+        x, price = blend.x, blend.fleet_price
+        low, high = self.limits(price)
+        outside = np.maximum(low - x, x - high)
+        spread: Any = -x * x
+        for weight, point in zip(*blend, strict=True):
+            spread = spread + weight * (point.x**2 if point.squares is None else point.squares)
+        size = float(self.free.max())
+        first, last = self.prices
+        if first < last and outside.max() > max(1e-13 * size, spread.max() / size):
+            route = outside.argmax()
+            if x[route] < low[route]:
+                kinks = [self.capped[route] - self.low[route]]
+            else:
+                kinks = [self.free[route], self.free[route] - self.high[route]]
+            inside = [k for k in np.divide(kinks, self.drop[route]).tolist() if first < k < last]
+            at = inside[0] if inside else (first + last) / 2
+            return [replace(self, prices=(first, at)), replace(self, prices=(at, last))]
+        if spread.max() <= 1e-15 * size * size:
+            return []
+        route = int(spread.argmax())
+        least, most = self.limits(last)[0][route], self.limits(first)[1][route]
+        at = np.clip(x[route], 0.7 * least + 0.3 * most, 0.3 * least + 0.7 * most)
+        # Among identical routes, either none is above the cut, or it may as well be this one.
+        lower, upper = np.where(self._twins(route), at, self.high), self.low.copy()
+        upper[route] = at
+        halves = replace(self, high=lower), replace(self, low=upper)
+        return [box for half in halves if (box := half._tightened())]
+
+    def around(self, blend: Blend) -> "Box | None":
+        """The schedules at the blend's μ, where the limits are exact."""
+        return replace(self, prices=(blend.fleet_price, blend.fleet_price))._tightened()
+
+    def _twins(self, route: int) -> Array:
+        """The routes that nothing tells apart from this one."""
+        market = self.market
+        given = market.load, market.flight_cost, market.service_cost, market.tax
+        limits = self.root, self.free, self.capped, self.drop, self.low, self.high
+        traits = np.array(np.broadcast_arrays(*given, *limits))
+        same: Array = (traits == traits[:, [route]]).all(axis=0)
+        return same
+
+    def _tightened(self) -> "Box | None":
+        """This box without the μ at which some route's limits cross, if any μ is left."""
+        first = max(self.prices[0], float(np.max((self.capped - self.high) / self.drop)))
+        room = ((self.free - self.low) / self.drop)[self.low > 0]
+        last = min(self.prices[1], float(room.min(initial=np.inf)))
+        return replace(self, prices=(first, last)) if first <= last else None
+
+
+def _best(gain: Array, bend: Array, low: Array, high: Array) -> Array:
+    """The x in [low, high] that maximises gain·x − bend·x², route by route."""
+    if len(bend) == 1 and bend[0] > 1e-200:
+        top: Array = gain * (0.5 / bend[0])
+        np.maximum(top, low, out=top)
+        return np.minimum(top, high, out=top)
+    corner = np.where(gain >= bend * (low + high), high, low)
+    return np.clip(np.divide(gain, 2 * bend, out=corner, where=bend > 1e-200), low, high)
+
+
+def _best_over_prices(
+    gain: Array, bend: Array, rent: float, low: Array, high: Array
+) -> tuple[float, Array, Array]:
+    """Maximise Σ gain·x − bend·x² + rent·t, as the limits move linearly with t in [0, 1].
+
+    A concave route follows its limit while that is in its way, so the slope in t is piecewise
+    linear and falling. A convex route is bounded by a lottery between its best corners at t = 0
+    and t = 1. Returns t, and the expected x and x².
+    """
+    concave = np.broadcast_to(bend > 1e-200, gain.shape)
+    ends = np.array([_best(gain, bend, low[end], high[end]) for end in (0, 1)])
+    payoff = (gain - bend * ends) * ends
+    slope = rent + (payoff[1] - payoff[0])[~concave].sum()
+
+    fall = np.array([low[0] - low[1], high[0] - high[1]]) * concave
+    pull = gain - 2 * bend * np.array([low[0], high[0]])
+    slope -= np.minimum(pull[0], 0.0).dot(fall[0]) + np.maximum(pull[1], 0.0).dot(fall[1])
+    pace = 2 * bend * fall
+    meets = np.clip(np.divide(-pull, pace, out=np.zeros_like(pull), where=pace > 0), 0.0, 1.0)
+    # The lower limit holds a route back until they meet, and the upper one from then on.
+    curvature = pace * fall
+    held = curvature[0].sum()
+    curvature[0] *= -1
+    order = meets.ravel().argsort()
+    knots = np.concatenate([[0.0], meets.ravel()[order], [1.0]])
+    curvatures = np.maximum(0.0, np.append(held, held + curvature.ravel()[order].cumsum()))
+    lost = np.append(0.0, (curvatures * np.diff(knots)).cumsum())
+    t = float(np.interp(slope, lost, knots)) if slope > 0 else 0.0
+
+    mix = np.array([1 - t, t])
+    x = np.where(concave, _best(gain, bend, mix @ low, mix @ high), mix @ ends)
+    return t, x, np.where(concave, x * x, mix @ (ends * ends))

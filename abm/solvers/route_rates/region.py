@@ -1,0 +1,62 @@
+"""What the dual method needs from a set of schedules."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, Self, TypeAlias
+
+from abm.solvers.forms import Forms
+from network.arrays import Array
+
+
+class Point(NamedTuple):
+    """A schedule, or a lottery over schedules, in the region's own variables x.
+
+    `values` holds each form's value, and `squares` the expected x² by route. `padding` is what a
+    region added to the objective to make its maximum unique, which only loosens the bound.
+    """
+
+    values: Array
+    x: Array
+    fleet_price: float
+    squares: Array | None = None
+    padding: float = 0.0
+
+
+Maximiser: TypeAlias = Callable[[Array], Point]
+
+
+class Blend(NamedTuple):
+    """A weighted mean of points."""
+
+    weights: Array
+    points: list[Point]
+
+    @property
+    def x(self) -> Array:
+        """The mean schedule."""
+        mean: Array = sum(w * point.x for w, point in zip(self.weights, self.points, strict=True))
+        return mean
+
+    @property
+    def fleet_price(self) -> float:
+        """The mean μ."""
+        return float(self.weights @ [point.fleet_price for point in self.points])
+
+
+class Region(Protocol):
+    """A set of schedules over which any weighted sum of the forms is easy to maximise."""
+
+    @property
+    def fleet_full(self) -> bool:
+        """Whether μ may be positive, so that the fleet must be used in full."""
+
+    def maximiser(self, forms: Forms) -> Maximiser:
+        """A function from one weight per form to the best point."""
+
+    def flights(self, x: Array) -> Array:
+        """The flights that x stands for."""
+
+    def split(self, blend: Blend) -> list[Self]:
+        """Smaller regions that hold every true schedule, but not this blend. May be empty."""
+
+    def around(self, blend: Blend) -> Self | None:
+        """A part of the region near the blend in which every point is a true schedule."""

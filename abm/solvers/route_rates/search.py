@@ -1,0 +1,134 @@
+"""Branch and bound over regions of schedules.
+
+Nearly always the first dual bound is attained and there is nothing to branch on. A gap is left
+when the airlines' floor makes the Lagrangian convex, or when the fleet is full.
+"""
+
+import heapq
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from abm.economics.accounts import Totals, measure
+from abm.economics.goal import Goal
+from abm.economics.market import Market
+from abm.economics.route_fares import best_flights, margin_used
+from abm.solvers.attempt import Attempt
+from abm.solvers.forms import Forms
+from abm.solvers.route_rates.box import Box
+from abm.solvers.route_rates.dual import Relaxed, relax
+from abm.solvers.route_rates.linked import Linked
+from abm.solvers.route_rates.region import Blend, Region
+from network.arrays import Array
+
+CLOSED_GAP = 1e-8  # a region that cannot improve on the best by more is done
+
+
+def solve_route_rates(market: Market, goal: Goal) -> Attempt:
+    """Find the best fee on each route, and among equally good ones the least total fees."""
+    routes_worth = market.size if market.demand.matrix is None else market.size**2
+    attempt = _branch_and_bound(Attempt(market, goal), max(6, min(400, 400_000 // routes_worth)))
+    best = attempt.best
+    if best is None or market.block_hours @ best.flights < market.fleet_hours * (1 - 1e-9):
+        return attempt
+
+    # With a full fleet, fees that rise with block hours only move money [60–62].
+    cheapest = Goal("fees", {**goal.floors, goal.objective: _value(attempt)}, sign=-1.0)
+    least = Attempt(market, cheapest)
+    least.offer(best.rates)
+    spare = best.totals.fees
+    if "ats_return" in cheapest.floors:
+        spare = measure(market, "ats_return", best.totals) - cheapest.floors["ats_return"]
+    if spare > 0 and market.fleet_hours > 0:
+        per_hour = (best.fees / market.block_hours)[best.flights > 0].min()
+        least.offer(best.rates - min(per_hour, spare / market.fleet_hours) * market.block_hours)
+    seats_per_hour = np.round(np.log(market.load / market.block_hours), 10)
+    if goal.objective == "passengers" and len(np.unique(seats_per_hour)) < market.size:
+        _branch_and_bound(least, 12)  # Routes with equal seats per hour can trade flights.
+    return replace(attempt, best=least.best, cuts=attempt.cuts + least.cuts)
+
+
+def _value(attempt: Attempt) -> float:
+    assert attempt.best is not None
+    return float(measure(attempt.market, attempt.goal.objective, attempt.best.totals))
+
+
+def _branch_and_bound(attempt: Attempt, most_regions: int) -> Attempt:
+    """Refine the region with the highest bound first, until none can improve on the best."""
+    market, goal = attempt.market, attempt.goal
+
+    def measures(totals: Totals) -> list[Array]:
+        return goal.scaled(market, totals)
+
+    forms, highest_price = Forms.of(market, measures), 0.0
+    if market.fleet_hours < np.inf:
+        highest_price = best_flights(market, np.zeros(market.size))[1]
+    if highest_price:
+        hours = max(market.fleet_hours, 1e-9)
+        forms = forms.with_row(-market.block_hours / hours, market.fleet_hours / hours)
+    linked = market.demand.matrix is not None
+    if linked or highest_price:
+        attempt.offer(np.zeros(market.size))
+
+    ticket = count()
+    queue: list[tuple[float, int, Region, tuple[int, ...]]] = [
+        (-np.inf, next(ticket), region, ())
+        for region in (Linked if linked else Box).whole(market, highest_price)
+    ]
+    settled = -np.inf  # the highest bound among the regions that are done
+    for _ in range(most_regions):
+        if not queue or attempt.within(-queue[0][0], CLOSED_GAP):
+            break
+        inherited, _, region, active = heapq.heappop(queue)
+        relaxed = _explore(attempt, region, forms, active)
+        bound = min(relaxed.bound, -inherited)
+        parts: list[Region] = []
+        if relaxed.blend and not attempt.within(bound, CLOSED_GAP):
+            parts = region.split(relaxed.blend)
+            steps = 1 if parts else 40
+            _repair(attempt, region, forms, relaxed.blend, steps)
+        if not parts:
+            settled = max(settled, bound)
+        for part in parts:
+            heapq.heappush(queue, (-bound, next(ticket), part, relaxed.active))
+    attempt.bound = max(settled, attempt.value, *(-entry[0] for entry in queue))
+    return attempt
+
+
+def _explore(attempt: Attempt, region: Region, forms: Forms, active: tuple[int, ...]) -> Relaxed:
+    """Bound a region, and offer the fees that would bring its blend about."""
+    relaxed = relax(region, forms, attempt.value, active)
+    attempt.cuts += relaxed.cuts
+    if relaxed.blend:
+        market, price = attempt.market, relaxed.blend.fleet_price
+        used = margin_used(market, region.flights(relaxed.blend.x))
+        fees = market.closing_fee - used - price * market.block_hours
+        attempt.offer(np.where(fees > 1e-14 * market.first_sales, fees, 0.0))
+    return relaxed
+
+
+def _repair(attempt: Attempt, region: Region, forms: Forms, blend: Blend, steps: int) -> None:
+    """Look for true schedules near a blend, with each convex form replaced by its tangent.
+
+    A tangent lies below a convex form, so whatever meets the tangent's floor meets the real one.
+    """
+    market = attempt.market
+    for _ in range(steps):
+        nearby = region.around(blend)
+        if nearby is None:
+            return
+        flights = region.flights(blend.x)
+        eroded = market.dilution * flights if market.dilution.ndim == 1 else market.dilution @ flights
+        convex = np.maximum(forms.square, 0.0)
+        tangents = Forms(
+            forms.linear + 2 * convex * eroded,
+            forms.square - convex,
+            forms.rent,
+            forms.constant - (convex * eroded) @ flights,
+        )
+        before = attempt.value
+        found = _explore(attempt, nearby, tangents, ()).blend
+        if found is None or attempt.value <= before + 1e-13:
+            return
+        blend = found

@@ -1,0 +1,101 @@
+"""Pick the method that suits a market, and say exactly what it proved."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from abm.economics.accounts import Measure, measure
+from abm.economics.goal import Goal, scale_of
+from abm.economics.market import Market
+from abm.economics.response import Response, respond
+from abm.solvers.attempt import Attempt, relative_gap
+from abm.solvers.corners.search import solve_corners
+from abm.solvers.one_rate.search import solve_one_rate
+from abm.solvers.route_rates.search import solve_route_rates
+from abm.solvers.two_rates import solve_two_rates
+
+PROOF = 1e-6  # the largest gap that still counts as optimal
+MOST_LINKED_ROUTES = 600
+MOST_LINKED_ROUTE_RATES = 150
+MOST_TRACED_ROUTES = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The outcome of the provider's problem.
+
+    In an infeasible market `response` is the nearest that the provider can come, `unmet` is the
+    floor that it misses there, and `proved` says whether a bound rules out every other choice.
+    """
+
+    status: Literal["optimal", "feasible", "infeasible"]
+    response: Response
+    objective: float
+    bound: float | None = None
+    gap: float | None = None
+    cuts: int = 0
+    unmet: Measure | None = None
+    proved: bool = True
+
+
+def solve(market: Market) -> Solution:
+    """Solve the provider's problem. Every answer has been replayed through the airlines."""
+    goal = Goal.of(market)
+    attempt = search(market, goal)
+    if attempt.best is None:
+        return _nearest(market, proved=attempt.bound == -np.inf)
+    objective = float(measure(market, goal.objective, attempt.best.totals))
+    if attempt.bound == np.inf:
+        return Solution("feasible", attempt.best, objective, cuts=attempt.cuts)
+    gap = float(relative_gap(attempt.value, attempt.bound))
+    bound = max(objective, float(attempt.bound) * scale_of(market, goal.objective))
+    status: Literal["optimal", "feasible"] = "optimal" if gap <= PROOF else "feasible"
+    return Solution(status, attempt.best, objective, bound, gap, attempt.cuts)
+
+
+def search(market: Market, goal: Goal) -> Attempt:
+    """Pursue any goal with the method for the market's scheme and fares."""
+    units = market.tariff.units
+    if units is None:
+        method = solve_corners if market.fares == "mean_rate" else solve_route_rates
+        return method(market, goal)
+    if units.shape[1] == 1:
+        return solve_one_rate(market, goal)
+    return solve_two_rates(market, goal, _bound)
+
+
+def too_large(market: Market) -> str | None:
+    """Why a market is beyond the methods' limits, if it is."""
+    units, size = market.tariff.units, market.size
+    if market.demand.matrix is not None and units is None and size > MOST_LINKED_ROUTE_RATES:
+        return (
+            f"cross effects with a fee per route are limited to {MOST_LINKED_ROUTE_RATES} routes, "
+            f"and this network has {size:,}. Use a scheme with one rate, or fewer routes."
+        )
+    if units is None or market.fares == "mean_rate" or market.fleet_hours == np.inf:
+        return None
+    if size > MOST_TRACED_ROUTES and not np.array_equal(units[:, 0], market.block_hours):
+        return (
+            f"a fleet limit with a distance-based scheme is limited to {MOST_TRACED_ROUTES:,} "
+            f"routes, and this network has {size:,}. Use per_hour or per_route, or no fleet limit."
+        )
+    return None
+
+
+def _bound(market: Market, goal: Goal) -> float:
+    return np.inf if too_large(market) else search(market, goal).bound
+
+
+def _nearest(market: Market, proved: bool) -> Solution:
+    """The provider's best return under the airlines' floor, or else the airlines' best return."""
+    unmet: Measure = "ats_return"
+    nearest = None
+    if market.ownership != "private":
+        nearest = search(market, Goal(unmet, {"airline_return": market.airline_floor})).best
+    if nearest is None:
+        unmet = "airline_return"
+        nearest = search(market, Goal(unmet, {})).best
+    nearest = nearest or respond(market, np.zeros(len(market.tariff.pattern)))
+    reached = float(measure(market, unmet, nearest.totals))
+    return Solution("infeasible", nearest, reached, unmet=unmet, proved=bool(proved))

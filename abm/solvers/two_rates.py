@@ -1,0 +1,58 @@
+"""Two rates, as in the `faa` scheme.
+
+Any fixed mix of the two is a one-rate problem with a global optimum, which leaves the mix to
+search. A fee of its own on each route can do all that two rates can, which gives the bound.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from abm.economics.goal import Goal
+from abm.economics.market import Market, Tariff
+from abm.solvers.attempt import Attempt, Rank
+from abm.solvers.one_rate.search import solve_one_rate
+from abm.solvers.scan import scan
+from network.arrays import Array
+
+
+def solve_two_rates(
+    market: Market, goal: Goal, bound_with_route_fees: Callable[[Market, Goal], float]
+) -> Attempt:
+    """Search the mix of the two rates. If only one is ever charged, the answer is exact."""
+    tariff = market.tariff
+    assert tariff.units is not None
+    units, attempt = tariff.units, Attempt(market, goal)
+    charged = units.any(axis=0) & (tariff.ceiling > 0)
+    if not charged.all():
+        attempt.bound = _along(attempt, charged.astype(float), goal)[0].bound
+        return attempt
+
+    per_fee = 1 / units.mean(axis=0)
+    airlines_only = {name: v for name, v in goal.floors.items() if name == "airline_return"}
+    nearest = Goal("ats_return", airlines_only) if "ats_return" in goal.floors else None
+
+    def rank_at(share: float) -> Rank:
+        mix = per_fee * [1 - share, share]
+        rank = _along(attempt, mix, goal)[1]
+        if rank is None and nearest:
+            rank = _along(attempt, mix, nearest)[1]
+        return rank or _along(attempt, mix, Goal("airline_return", {}))[1] or (-np.inf, 0.0, 0.0)
+
+    scan(rank_at, np.linspace(0, 1, 25).tolist(), peaks=2)
+    most = (units * np.where(units > 0, tariff.ceiling, 0.0)).sum(axis=1)
+    free = Tariff(None, market.block_hours, max_fee=np.minimum(tariff.max_fee, most))
+    attempt.bound = bound_with_route_fees(replace(market, tariff=free), goal)
+    return attempt
+
+
+def _along(attempt: Attempt, mix: Array, goal: Goal) -> tuple[Attempt, Rank | None]:
+    """Solve for the level of a fixed mix, and offer the result."""
+    tariff = attempt.market.tariff
+    assert tariff.units is not None
+    cap = np.divide(tariff.max_rate, mix, out=np.full(2, np.inf), where=mix > 0).min()
+    single = replace(tariff, units=(tariff.units @ mix)[:, None], pattern=np.ones(1), max_rate=cap)
+    level = solve_one_rate(replace(attempt.market, tariff=single), goal)
+    attempt.cuts += level.cuts
+    return level, None if level.best is None else attempt.offer(level.best.rates[0] * mix)

@@ -1,0 +1,87 @@
+"""An independent global solver: SCIP on the airlines' KKT conditions, with fares as variables.
+
+It shares no algebra with the solvers under test. Money and traffic are scaled to about one.
+"""
+
+import numpy as np
+from pyscipopt import Model, quicksum
+
+
+def solve_with_scip(market, gap=1e-8, seconds=20):
+    """Return SCIP's status, its best objective and its bound."""
+    n, tariff = market.size, market.tariff
+    matrix = market.demand.matrix if market.demand.matrix is not None else None
+    people = market.demand.intercept.mean()
+    price = np.mean(market.demand.intercept / market.demand.slope)
+    money = people * price
+    a, b = market.demand.intercept / people, market.demand.slope * price / people
+    per_seat = 1 / (market.load * price)
+    tax = np.broadcast_to(market.tax, n)
+    kept = 1 - tax if market.tax_aware else np.ones(n)
+    inverse = None if matrix is None else np.linalg.inv(matrix * price / people)
+    choke = a / b if inverse is None else inverse @ a
+    hours = market.block_hours / market.load
+    hour = hours.mean()
+
+    model = Model()
+    model.hideOutput()
+    model.setParams({"limits/gap": gap, "limits/time": seconds, "numerics/feastol": 1e-9})
+    q = [model.addVar(ub=a[u] if inverse is None else choke[u] / inverse[u, u]) for u in range(n)]
+    fee = [model.addVar(ub=None) for _ in range(n)]  # per passenger
+    for variable, cap in zip(fee, np.broadcast_to(tariff.max_fee, n) * per_seat, strict=True):
+        model.chgVarUb(variable, min(cap, 1e3))
+    if tariff.units is None:
+        for u in range(n):
+            model.chgVarUb(fee[u], min(choke[u], tariff.ceiling[u] * per_seat[u]))
+    else:
+        unit = per_seat.mean() * market.block_hours.mean()
+        rates = [model.addVar(ub=min(100, tariff.max_rate * unit)) for _ in tariff.pattern]
+        base = np.broadcast_to(tariff.base, n)
+        for u in range(n):
+            charged = quicksum(w / unit * z for w, z in zip(tariff.units[u], rates, strict=True))
+            model.addCons(fee[u] == (base[u] + charged) * per_seat[u])
+
+    mu = 0.0
+    if market.fleet_hours < np.inf:
+        mu, idle = model.addVar(ub=float(np.max(choke * hour / hours))), model.addVar()
+        used = quicksum(hours[u] / hour * q[u] for u in range(n))
+        model.addCons(used + idle == market.fleet_hours / people / hour)
+        model.addConsSOS1([mu, idle])
+
+    fares, drops = [], []
+    for u in range(n):
+        if inverse is None:
+            drop = own = q[u] / b[u]
+        else:
+            drop = quicksum(inverse[u, v] * q[v] for v in range(n))
+            own = quicksum(inverse[v, u] * q[v] for v in range(n))
+        fares.append(choke[u] - drop)
+        drops.append(drop)
+        loss = model.addVar()
+        marginal_cost = market.flight_cost[u] * per_seat[u] + fee[u] + mu * hours[u] / hour
+        model.addCons(kept[u] * (fares[u] - own / market.competitors) + loss == marginal_cost)
+        model.addConsSOS1([q[u], loss])
+
+    def total(amounts):
+        return quicksum(amount * q[u] for u, amount in enumerate(amounts))
+
+    fees, sales = total(fee), total(fares)
+    taxes = total(rate * fare for rate, fare in zip(tax, fares, strict=True))
+    flying, service = total(market.flight_cost * per_seat), total(market.service_cost * per_seat)
+    provider = fees + market.tax_to_ats * taxes - service - market.ats_fixed_cost / money
+    airlines = sales - taxes - flying - fees - market.airline_fixed_cost / money
+    model.addCons(airlines >= market.airline_floor / money)
+    if market.ownership != "private":
+        model.addCons(provider >= market.ats_floor / money)
+    welfare = total(drops) / 2 + provider + airlines + (1 - market.tax_to_ats) * taxes
+    objective, scale = {
+        "public": (quicksum(q), people),
+        "private": (provider, money),
+        "welfare": (welfare, money),
+    }[market.ownership]
+    level = model.addVar(lb=None)
+    model.addCons(level <= objective)
+    model.setObjective(level, "maximize")
+    model.optimize()
+    best = model.getObjVal() * scale if model.getNSols() else None
+    return model.getStatus(), best, model.getDualbound() * scale
