@@ -1,0 +1,1 @@
+"""The three actors. Each is a Mesa agent with its own state and decision."""

@@ -1,0 +1,42 @@
+"""The follower."""
+
+import mesa
+import numpy as np
+
+from abm.economics.market import Market
+from abm.economics.response import respond
+from network.arrays import Array
+
+
+class Airlines(mesa.Agent):
+    """The airline sector. Fares follow its best response at once; flights may need time."""
+
+    def __init__(self, model: mesa.Model, max_change: float) -> None:
+        super().__init__(model)
+        self.max_change = max_change
+        self.fees = self.fares = self.flights = self.held_back = np.zeros(0)
+        self.fleet_price = 0.0
+
+    def respond(self, market: Market, rates: Array) -> None:
+        """Set fares and flights for the posted rates."""
+        best = respond(market, rates)
+        self.fees, self.fares, self.fleet_price = best.fees, best.fares, best.fleet_price
+        limited = self.flights.size and self.max_change < np.inf
+        self.flights = self._within_reach(market, best.flights) if limited else best.flights
+        self.held_back = np.abs(self.flights - best.flights) > 1e-12 * best.flights
+
+    def _within_reach(self, market: Market, wanted: Array) -> Array:
+        """Change each route by at most a share of its flights, and stay within the fleet.
+
+        A route with less than one flight may change as if it had one, so it can open and close.
+        """
+        hours, fleet = market.block_hours, market.fleet_hours
+        reach = self.max_change * np.maximum(self.flights, 1.0)
+        flights: Array = np.clip(wanted, self.flights - reach, self.flights + reach)
+        if hours @ flights <= fleet * (1 + 1e-12):
+            return flights
+        kept: Array = np.minimum(flights, self.flights)
+        if hours @ kept >= fleet:  # Aircraft that are gone cannot fly, however sudden that is.
+            return kept * float(fleet / (hours @ kept))
+        added = flights - kept
+        return kept + added * float((fleet - hours @ kept) / (hours @ added))

@@ -1,0 +1,56 @@
+"""Policies that know demand and solve the provider's problem."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from abm.agents.policies.policy import Policy, Terms, View
+from abm.solvers.solve import solve
+from network.arrays import Array
+
+
+class Informed(Policy):
+    """Heads for the optimum or, in an infeasible market, for the nearest that it can get."""
+
+    sees_demand = True
+
+    def target(self, view: View) -> Array:
+        """The optimal rates."""
+        return solve(view.market).response.rates
+
+
+class PriceCap(Informed):
+    """Informed, under a cap on every rate that falls by a share each round after the first."""
+
+    def __init__(self, cap: float, fall: float) -> None:
+        self.cap, self.fall = cap, fall
+
+    @classmethod
+    def from_terms(cls, terms: Terms) -> "PriceCap":
+        """Start at `ats.price_cap`, and fall by `ats.cap_fall`."""
+        return cls(terms.price_cap, terms.cap_fall)
+
+    def target(self, view: View) -> Array:
+        """The optimal rates under this round's cap."""
+        if view.round > 1:
+            self.cap *= 1 - self.fall
+        tariff = view.market.tariff
+        capped = replace(tariff, max_rate=np.minimum(tariff.max_rate, self.cap))
+        return super().target(replace(view, market=replace(view.market, tariff=capped)))
+
+    def move(self, view: View, target: Array, adjustment: float) -> Array:
+        """Friction is no excuse for breaking the cap."""
+        return np.minimum(super().move(view, target, adjustment), self.cap)
+
+    def notes(self) -> dict[str, float]:
+        """The cap in force."""
+        return {"price_cap": self.cap}
+
+    @property
+    def memory(self) -> Array:
+        """The cap: while it falls, the run is not at rest."""
+        return np.array([self.cap])
+
+    @memory.setter
+    def memory(self, values: Array) -> None:
+        self.cap = float(values[0])

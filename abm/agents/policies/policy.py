@@ -1,0 +1,93 @@
+"""What a provider's policy is shown, and what it must answer."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from abm.economics.accounts import Totals
+from abm.economics.market import Market
+from network.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """What the provider saw in one round. Arrays have an entry per route, except `rates`.
+
+    A closed route has no fare, so its entry in `fares` is NaN.
+    """
+
+    round: int
+    market: Market
+    rates: Array
+    fares: Array
+    flights: Array
+    passengers: Array
+    held_back: Array  # routes whose flights were changing as fast as the airlines can manage
+    totals: Totals
+    ats_return: float
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """This round's costs, taxes and floors, with the round before it.
+
+    The demand in `market` is NaN unless the policy declares `sees_demand`.
+    """
+
+    round: int
+    market: Market
+    last: Observation
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The scenario's settings for the built-in policies."""
+
+    prior_slopes: Array
+    price_cap: float
+    cap_fall: float
+    carry_over_rounds: int
+
+
+class Policy:
+    """A rule for setting rates. Subclass it and define `target`."""
+
+    sees_demand: ClassVar[bool] = False
+
+    @classmethod
+    def from_terms(cls, terms: Terms) -> "Policy":
+        """Build the policy from a scenario's settings."""
+        return cls()
+
+    def target(self, view: View) -> Array | float:
+        """The rates to head for: one per rate of the scheme, or one number for all."""
+        raise NotImplementedError("a policy must define target(self, view)")
+
+    def move(self, view: View, target: Array, adjustment: float) -> Array:
+        """The rates to post: a share of the way from the last ones to the target."""
+        return view.last.rates + adjustment * (target - view.last.rates)
+
+    def observe(self, outcome: Observation) -> None:
+        """Take note of a finished round."""
+
+    def notes(self) -> dict[str, float]:
+        """Figures of the policy's own, recorded as columns of the rounds table."""
+        return {}
+
+    @property
+    def memory(self) -> Array:
+        """State, in the units of a rate, that must stop changing before a run is at rest."""
+        return np.zeros(0)
+
+    @memory.setter
+    def memory(self, values: Array) -> None:
+        pass
+
+
+class Fixed(Policy):
+    """Keeps the rates of round 0."""
+
+    def target(self, view: View) -> Array:
+        """The last rates."""
+        return view.last.rates

@@ -1,0 +1,68 @@
+"""The leader."""
+
+from dataclasses import replace
+
+import mesa
+import numpy as np
+
+from abm.agents.policies.policy import Observation, Policy, View
+from abm.economics.accounts import Totals, measure
+from abm.economics.market import Demand, Market
+from network.arrays import Array
+from network.errors import InputError
+
+
+class Provider(mesa.Agent):
+    """Posts rates by its policy, and decides what that policy may know."""
+
+    def __init__(self, model: mesa.Model, policy: Policy, rates: Array, adjustment: float) -> None:
+        super().__init__(model)
+        self.policy = policy
+        self.rates = self.target = rates
+        self.adjustment = adjustment
+        self.last: Observation | None = None
+
+    def post_rates(self, number: int, market: Market) -> None:
+        """Move towards the policy's target. Round 0 keeps the initial rates."""
+        if self.last is None:
+            return
+        view = View(number, self._as_known(market), self.last)
+        wanted = np.asarray(self.policy.target(view), dtype=float)
+        if wanted.size not in (1, self.rates.size) or not np.isfinite(wanted).all():
+            raise InputError(
+                f"{type(self.policy).__name__}.target returned {wanted} in round {number}. Return "
+                f"one finite number, or {self.rates.size} of them: one for each rate."
+            )
+        self.target = market.tariff.allowed(np.broadcast_to(wanted.ravel(), self.rates.shape))
+        self.rates = market.tariff.allowed(self.policy.move(view, self.target, self.adjustment))
+
+    def observe(
+        self,
+        number: int,
+        market: Market,
+        totals: Totals,
+        *,
+        fares: Array,
+        flights: Array,
+        passengers: Array,
+        held_back: Array,
+    ) -> None:
+        """See a round's outcome, less the figures that would give demand away."""
+        self.last = Observation(
+            round=number,
+            market=self._as_known(market),
+            rates=self.rates.copy(),
+            fares=np.where(flights > 0, fares, np.nan),
+            flights=flights,
+            passengers=passengers,
+            held_back=held_back,
+            totals=totals._replace(consumer_surplus=np.nan),
+            ats_return=measure(market, "ats_return", totals),
+        )
+        self.policy.observe(self.last)
+
+    def _as_known(self, market: Market) -> Market:
+        if self.policy.sees_demand:
+            return market
+        unknown = np.full(market.size, np.nan)
+        return replace(market, demand=Demand(unknown, unknown))

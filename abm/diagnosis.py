@@ -1,0 +1,131 @@
+"""Watch a run from outside: how far it is from the equilibrium, and whether it has stopped."""
+
+from collections import deque
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from abm.economics.market import Market
+from abm.economics.response import respond
+from abm.solvers.solve import Solution
+from network.arrays import Array
+
+Status = Literal["converged", "settled", "cycling", "collapsed", "unfinished"]
+
+CONVERGED = 1e-6
+AT_REST = 1e-7  # the relative movement still to come, judged from how fast it is dying away
+STILL = 1e-11
+LONGEST_CYCLE = 24
+
+
+class State(NamedTuple):
+    """All that one round hands to the next."""
+
+    rates: Array
+    memory: Array
+    flights: Array
+    inclined: Array
+    booked: Array
+
+
+def distance(equilibrium: Solution, booked: Array, fees_paid: float) -> float:
+    """The larger of the relative differences in passengers by route and in total fees.
+
+    Where the equilibrium has no fees, sales are the yardstick, and with no passengers one is.
+    """
+    if equilibrium.status == "infeasible":
+        return np.nan
+    best = equilibrium.response
+    traffic = np.linalg.norm(booked - best.passengers) / (np.linalg.norm(best.passengers) or 1.0)
+    has_fees = best.totals.fees > 1e-10 * best.totals.sales
+    yardstick = best.totals.fees if has_fees else best.totals.sales or 1.0
+    return max(float(traffic), float(abs(fees_paid - best.totals.fees) / yardstick))
+
+
+def yardsticks(state: State, market: Market, equilibrium: Solution) -> list[float]:
+    """A typical size for each part of the state, which stays positive as a part goes to zero."""
+    best, tariff, size = equilibrium.response, market.tariff, np.linalg.norm
+    whole_fare = market.money_scale / (tariff.units_flown(market.demand.intercept / market.load) or 1)
+    least = 1e-4 * whole_fare * size(tariff.pattern)
+    rate = max(size(state.rates), size(best.rates) or least, 1e-4 * least)
+    people = max(size(state.booked), size(best.passengers)) or market.traffic_scale
+    return [float(x) for x in (rate, rate, people / market.load.mean(), people, people)]
+
+
+class Watcher:
+    """Keeps the last few states, and says what kind of motion they show."""
+
+    def __init__(self) -> None:
+        self.states: deque[State] = deque(maxlen=2 * LONGEST_CYCLE)
+        self.moves: list[float] = []
+        self.scales: list[float] = []
+        self.at_rest = False
+        self.period: int | None = None
+
+    def see(self, state: State, scales: list[float]) -> None:
+        """Take in one more round."""
+        self.states.appendleft(state)
+        self.scales = scales
+        if len(self.states) > 1:
+            self.moves.append(self._apart(0, 1))
+        self.at_rest = self._dying_away(self.moves[-3:])
+        self.period = None if self.at_rest else self._period()
+
+    def status(self, how_far: float) -> Status:
+        """The run's status if it ended here, at this distance from the equilibrium."""
+        if self.period:
+            return "cycling"
+        if not self.states[0].booked.any():
+            return "collapsed"
+        if not self.at_rest:
+            return "unfinished"
+        return "converged" if how_far <= CONVERGED else "settled"
+
+    @property
+    def convergence_rate(self) -> float | None:
+        """The factor by which the movement shrank per round, over its last six rounds."""
+        ratios = [after / before for before, after in pairwise(self.moves) if before > 1e-9]
+        if not ratios:
+            return None
+        return 0.0 if ratios[-1] < 1e-4 else float(np.prod(ratios[-6:]) ** (1 / len(ratios[-6:])))
+
+    def _apart(self, first: int, second: int, parts: int = len(State._fields)) -> float:
+        pairs = zip(self.states[first], self.states[second], self.scales[:parts], strict=False)
+        return max(
+            float(np.linalg.norm(a - b)) / scale if a.shape == b.shape else np.inf
+            for a, b, scale in pairs
+        )
+
+    @staticmethod
+    def _dying_away(moves: list[float]) -> bool:
+        if len(moves) >= 2 and max(moves[-2:]) <= STILL:
+            return True
+        return len(moves) == 3 and all(
+            after <= STILL or (after < before and after <= AT_REST * (1 - after / before))
+            for before, after in pairwise(moves)
+        )
+
+    def _period(self) -> int | None:
+        """The shortest period over which the last two stretches of rounds repeat each other."""
+        for period in range(2, len(self.states) // 2 + 1):
+            swing = max(self.moves[-period:])
+            close = 1e-6 * swing
+            if (
+                swing > 1e-5
+                and self._apart(0, period, parts=1) <= close
+                and all(self._apart(i, i + period) <= close for i in range(period))
+            ):
+                return period
+        return None
+
+
+def pass_through(market: Market, rates: Array) -> float | None:
+    """The rise in what passengers pay per unit rise in fees, at these rates' traffic."""
+    now, tariff = respond(market, rates), market.tariff
+    units = tariff.units_flown(now.flights)
+    if not units:
+        return None
+    extra = 1e-7 * now.totals.sales
+    dearer = respond(market, rates + tariff.pattern * extra / units)
+    return float((dearer.fares - now.fares) @ now.passengers / extra)

@@ -1,0 +1,93 @@
+"""Changes to the market that arrive in given rounds."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from abm.economics.market import Market
+from network.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Shock:
+    """From round `start`, the market takes each level in turn, and then keeps the last.
+
+    After `duration` rounds the shock is gone. `routes` is a mask, or None for the whole market.
+    """
+
+    kind: str
+    start: int
+    levels: Sequence[Any]
+    duration: int | None = None
+    routes: Array | None = None
+    label: str = ""
+
+    @property
+    def last_change(self) -> int:
+        """The last round in which this shock changes anything."""
+        return self.start + (len(self.levels) - 1 if self.duration is None else self.duration)
+
+    def level(self, number: int) -> Any:
+        """The level in a round, or None if the shock is not in force."""
+        age = number - self.start
+        if age < 0 or (self.duration is not None and age >= self.duration):
+            return None
+        return self.levels[min(age, len(self.levels) - 1)]
+
+
+def shocked(market: Market, shocks: Sequence[Shock], number: int) -> Market:
+    """The market in a round. Factors multiply, and of two new values the later one holds."""
+    for shock in sorted(shocks, key=lambda shock: shock.start):
+        if (level := shock.level(number)) is not None:
+            market = EFFECTS[shock.kind](market, level, shock.routes)
+    return market
+
+
+def _factors(market: Market, factor: float, routes: Array | None) -> Array:
+    return np.full(market.size, factor) if routes is None else np.where(routes, factor, 1.0)
+
+
+def _demand(market: Market, factor: float, routes: Array | None) -> Market:
+    """Scale the passengers at every fare. A factor of zero empties a route and keeps its slope."""
+    demand, factors = market.demand, _factors(market, factor, routes)
+    steeper = np.where(factors > 0, factors, 1.0)
+    scaled = replace(
+        demand,
+        intercept=demand.intercept * factors,
+        slope=demand.slope * steeper,
+        matrix=None if demand.matrix is None else demand.matrix * steeper[:, None],
+    )
+    return replace(market, demand=scaled)
+
+
+def _airline_cost(market: Market, factor: float, routes: Array | None) -> Market:
+    abroad = market.international
+    if routes is None:
+        abroad = replace(abroad, flying_cost=abroad.flying_cost * factor)
+    cost = market.flight_cost * _factors(market, factor, routes)
+    return replace(market, flight_cost=cost, international=abroad)
+
+
+def _provider_cost(market: Market, factor: float, routes: Array | None) -> Market:
+    market = replace(market, service_cost=market.service_cost * _factors(market, factor, routes))
+    if routes is not None:
+        return market
+    abroad = replace(market.international, service_cost=market.international.service_cost * factor)
+    return replace(market, ats_fixed_cost=market.ats_fixed_cost * factor, international=abroad)
+
+
+def _tax(market: Market, rate: float, routes: Array | None) -> Market:
+    return replace(market, tax=rate if routes is None else np.where(routes, rate, market.tax))
+
+
+EFFECTS: dict[str, Callable[[Market, Any, Array | None], Market]] = {
+    "demand": _demand,
+    "airline_cost": _airline_cost,
+    "provider_cost": _provider_cost,
+    "tax": _tax,
+    "fleet": lambda market, factor, _: replace(market, fleet_hours=market.fleet_hours * factor),
+    "fleet_hours": lambda market, hours, _: replace(market, fleet_hours=hours),
+    "ownership": lambda market, ownership, _: replace(market, ownership=ownership),
+}
