@@ -144,12 +144,12 @@ class MarketModel(mesa.Model):
         """This round's row of the rounds table."""
         market, flights, best = self.market, self.airlines.flights, self.equilibrium.response
         seats = float(market.seats @ flights)
-        aimed_at = {**_rates(market, best.rates, best.flights), **statement(market, best.totals)}
+        aimed_at = {**rate_columns(market, best.rates, best.flights), **statement(market, best.totals)}
         feasible = self.equilibrium.status != "infeasible"
         return {
             "round": self.round,
             "ownership": market.ownership,
-            **_rates(market, self.provider.rates, flights),
+            **rate_columns(market, self.provider.rates, flights),
             **statement(market, self.totals),
             "distance": distance(self.equilibrium, self.booked, self.totals.fees),
             "flights": float(flights.sum()),
@@ -180,7 +180,7 @@ class MarketModel(mesa.Model):
         self.running = self.shocks_to_come or not (finished and self.stop_at_rest)
 
 
-def _rates(market: Market, rates: Array, flights: Array) -> dict[str, float]:
+def rate_columns(market: Market, rates: Array, flights: Array) -> dict[str, float]:
     """The rates as columns. A fee per route is summed up as the mean fee per flight."""
     if market.tariff.units is None:
         return {"rate": float(np.average(rates, weights=flights if flights.any() else None))}

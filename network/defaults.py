@@ -1,0 +1,102 @@
+"""Fill in what a route table leaves out. `docs/scenario.md` gives each figure's source."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from network.arrays import Array
+from network.geography import distance_km, unit_vectors
+from network.tables.units import KM_PER_NM
+
+# Most seats and take-off weight in tonnes of an ATR 72, an E190 and an A320.
+_SEATS, _MTOW_T = (0, 78, 114, 180), (2.0, 23.0, 50.3, 78.0)
+FILLED = ("fare", "flights", "seats", "distance_km", "block_hours")
+
+
+class Defaults(NamedTuple):
+    """The scenario's `[defaults]`."""
+
+    seats: float = 160.0
+    load_factor: float = 1.0
+    base_fare: float = 149.6
+    fare_per_km: float = 0.0467
+    ground_hours: float = 0.5
+    speed_kmh: float = 800.0
+
+
+IMPORTED = Defaults(load_factor=0.83)
+
+
+def complete(routes: pd.DataFrame, airports: pd.DataFrame, defaults: Defaults) -> pd.DataFrame:
+    """A copy with every gap filled, and with `load`, the passengers on a flight.
+
+    Distance stays NaN only where there are neither coordinates nor block hours to derive it from.
+    A cell that the `assumed` column names follows `defaults`, until someone edits the cell.
+    """
+    if "assumed" in routes:
+        marked = {
+            name: routes["assumed"].str.contains(name).to_numpy(dtype=bool)
+            for name in (*FILLED, "passengers")
+            if name in routes
+        }
+        as_written = _fill(_blanked(routes, marked), airports, IMPORTED)
+        for name in marked:
+            marked[name] = marked[name] & np.isclose(routes[name], as_written[name], rtol=1e-6, atol=0)
+        routes = _blanked(routes, marked).drop(columns="assumed")
+    return _fill(routes, airports, defaults)
+
+
+def with_assumptions(routes: pd.DataFrame, airports: pd.DataFrame) -> pd.DataFrame:
+    """Observations as an import writes them: with every gap filled, and named in `assumed`."""
+    shown = ["passengers", *FILLED]
+    gaps = routes.reindex(columns=shown).isna()
+    filled = _fill(routes, airports, IMPORTED)
+    given = [name for name in ("mtow_t", "load_factor") if name in routes and routes[name].notna().any()]
+    written = pd.concat([filled[["origin", "destination", *shown]], routes[given]], axis=1)
+    return written.assign(assumed=gaps.dot(gaps.columns + " ").str.strip())
+
+
+def route_lengths(routes: pd.DataFrame, airports: pd.DataFrame) -> Array:
+    """Great-circle kilometres, or NaN where an end has no coordinates."""
+    located = airports.set_index("airport")[["latitude", "longitude"]].astype(float)
+    start, end = (
+        unit_vectors(*located.reindex(routes[side]).to_numpy().T) for side in ("origin", "destination")
+    )
+    return distance_km(start, end)
+
+
+def _blanked(routes: pd.DataFrame, cells: dict[str, Array]) -> pd.DataFrame:
+    return routes.assign(**{name: routes[name].mask(mask) for name, mask in cells.items()})
+
+
+def _fill(routes: pd.DataFrame, airports: pd.DataFrame, defaults: Defaults) -> pd.DataFrame:
+    def given(name: str, *otherwise: Array | float) -> Array:
+        values = routes[name].to_numpy(float) if name in routes else np.full(len(routes), np.nan)
+        for fallback in otherwise:
+            values = np.where(np.isnan(values), fallback, values)
+        return values
+
+    flown = np.maximum(0.0, given("block_hours") - defaults.ground_hours) * defaults.speed_kmh
+    km = given("distance_km", route_lengths(routes, airports), flown)
+    load_factor = given("load_factor", defaults.load_factor)
+    observed = "demand_slope" not in routes
+    seen_load = given("passengers") / given("flights") if observed else np.full(len(km), np.nan)
+    seats = given("seats", seen_load / load_factor, defaults.seats)
+    load = np.where(np.isnan(seen_load), seats * load_factor, seen_load)
+    seats = np.maximum(seats, load)
+    heavier = np.maximum(1.0, seats / _SEATS[-1])
+    filled = {
+        "distance_km": km,
+        "block_hours": given("block_hours", defaults.ground_hours + km / defaults.speed_kmh),
+        "seats": seats,
+        "load": load,
+        "mtow_t": given("mtow_t", np.interp(seats, _SEATS, _MTOW_T) * heavier),
+        "oceanic_nm": given("oceanic_nm", 0.0),
+        "enroute_nm": given("enroute_nm", np.maximum(0.0, km / KM_PER_NM - given("oceanic_nm", 0.0))),
+    }
+    if observed:
+        filled["passengers"] = given("passengers", given("flights") * load)
+        filled["flights"] = given("flights", filled["passengers"] / load)
+        filled["fare"] = given("fare", defaults.base_fare + defaults.fare_per_km * km)
+    return routes.assign(**filled)

@@ -1,0 +1,81 @@
+"""The graph in formats that other tools open."""
+
+import json
+import math
+import re
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from network.errors import InputError
+from network.geography import degrees, great_circles, unit_vectors
+
+
+def export(graph: nx.Graph, path: Path, suffix: str) -> None:
+    """Write GraphML or GeoJSON, as the suffix says."""
+    if suffix == ".graphml":
+        nx.write_graphml(_for_xml(graph), path)
+    elif suffix in (".geojson", ".json"):
+        collection = {"type": "FeatureCollection", "features": _features(graph)}
+        path.write_text(json.dumps(collection, allow_nan=False), encoding="utf-8")
+    else:
+        raise InputError(f"Cannot export to {suffix!r}. End the name in .graphml or .geojson.")
+
+
+def _known(data: dict[str, Any]) -> dict[str, Any]:
+    return {k: v for k, v in data.items() if not isinstance(v, float) or math.isfinite(v)}
+
+
+def _for_xml(graph: nx.Graph) -> nx.Graph:
+    """A copy without missing values, or the control characters that XML cannot hold."""
+
+    def clean(value: Any) -> Any:
+        return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value) if isinstance(value, str) else value
+
+    copy = nx.relabel_nodes(graph, clean)
+    for data in [*copy.nodes.values(), *copy.edges.values()]:
+        kept = {name: clean(value) for name, value in _known(data).items()}
+        data.clear()
+        data.update(kept)
+    return copy
+
+
+def _features(graph: nx.Graph) -> list[dict[str, Any]]:
+    """Routes and then airports. Whatever lacks coordinates has a null geometry."""
+    where = {
+        node: (data["latitude"], data["longitude"])
+        for node, data in graph.nodes(data=True)
+        if "latitude" in data
+    }
+    shapes: list[tuple[dict[str, Any] | None, dict[str, Any]]] = [
+        (_line(where[u], where[v]) if u in where and v in where else None, data)
+        for u, v, data in graph.edges(data=True)
+    ]
+    for node, data in graph.nodes(data=True):
+        point = None
+        if node in where:
+            latitude, longitude = where[node]
+            point = {"type": "Point", "coordinates": [math.remainder(longitude, 360), latitude]}
+        shapes.append((point, {"airport": node, **data}))
+    return [{"type": "Feature", "geometry": shape, "properties": _known(data)} for shape, data in shapes]
+
+
+def _line(start: tuple[float, float], end: tuple[float, float]) -> dict[str, Any]:
+    """A great circle, cut in two where it crosses the date line, as RFC 7946 asks."""
+    first, last = unit_vectors(*np.array([start, end]).T)
+    latitude, longitude = degrees(great_circles(first[None], last[None], 12)[0])
+    points = np.column_stack([longitude, latitude]).round(4).tolist()
+    parts = [[points[0]]]
+    for (x0, y0), (x1, y1) in pairwise(points):
+        if abs(x1 - x0) > 180:
+            edge = math.copysign(180.0, x0)
+            y = y0 + (y1 - y0) * (edge - x0) / ((x1 + 2 * edge - x0) or 1.0)
+            parts[-1].append([edge, y])
+            parts.append([[-edge, y]])
+        parts[-1].append([x1, y1])
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}

@@ -1,0 +1,144 @@
+"""Read and check a scenario's own tables. Each frame is indexed by its rows in the file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+import numpy as np
+import pandas as pd
+
+from network import fields
+from network.errors import suggestion
+from network.tables.headers import Vocabulary, key
+from network.tables.numbers import Mark
+from network.tables.table import Opened, Source, Table
+
+CURVE = ("demand_intercept", "demand_slope")
+LARGEST = 1e30
+
+_TEXT = {*fields.ENDS, "assumed", "airport", "name", "route", "other"}
+_POSITIVE = {"block_hours", "seats", "demand_slope", "load_factor", "distance_km", "mtow_t", "fare"}
+_RANGES = {"latitude": (-90, 90), "longitude": (-180, 360), "load_factor": (0, 1), "fee_cap_share": (0, 1)}
+
+
+@dataclass
+class Reader:
+    """Reads tables with one decimal setting, and gathers what the user should be told."""
+
+    decimal: Mark | None = None
+    how_to_say: str = 'Set network.decimal to "." or "," in the scenario.'
+    notes: list[str] = field(default_factory=list)
+
+    def routes(self, source: Source) -> pd.DataFrame:
+        """The domestic routes, with either a demand curve or observations to calibrate from."""
+        opened = Opened.of(source, fields.ROUTES, fields.ENDS)
+        present = opened.header.fields
+        if any(name in present for name in CURVE):
+            required = [*CURVE, "cost_per_flight", "seats"]
+            required += [] if "distance_km" in present else ["block_hours"]
+            advice = ""
+        else:
+            required = ["passengers"]
+            advice = "Give passengers, or a demand curve as demand_intercept and demand_slope."
+        opened.require([*fields.ENDS, *required], advice)
+        table, routes = self._read(opened, fields.ROUTES, fields.ENDS, required)
+        if "passengers" in required:
+            for name in ("passengers", "flights"):
+                if name in routes:
+                    table.refuse(routes[name].to_numpy() == 0, name, "so there is nothing to calibrate from. Remove the route.")
+        _check_pairs(table, routes)
+        return routes
+
+    def international(self, source: Source) -> pd.DataFrame:
+        """The international routes, whose traffic is fixed."""
+        required = ["block_hours", "flights", "passengers", "fare", "cost_per_flight", "fee_cap_share"]
+        opened = Opened.of(source, fields.INTERNATIONAL, fields.ENDS)
+        table, routes = self._read(opened, fields.INTERNATIONAL, fields.ENDS, required)
+        _check_pairs(table, routes)
+        return routes
+
+    def airports(self, source: Source) -> pd.DataFrame:
+        """Coordinates by airport."""
+        opened = Opened.of(source, fields.AIRPORTS, ["airport"])
+        found = opened.header.fields
+        if "airport" not in found and "name" in found:
+            found["airport"] = found.pop("name")
+        table, airports = self._read(opened, fields.AIRPORTS, ["airport"], ["latitude", "longitude"])
+        table.refuse(airports["airport"].duplicated().to_numpy(), "airport", "as in an earlier row. Keep one.")
+        return airports
+
+    def cross_effects(self, source: Source, routes: pd.DataFrame) -> pd.DataFrame:
+        """Links between routes, each named as in the route table, whichever way it was written."""
+        pair = ["route", "other"]
+        opened = Opened.of(source, fields.CROSS_EFFECTS, pair)
+        table, links = self._read(opened, fields.CROSS_EFFECTS, pair, ["slope"])
+        names = route_names(routes)
+        known = dict(zip(routes["destination"] + "-" + routes["origin"], names, strict=True))
+        known |= dict(zip(names, names, strict=True))
+        for column in pair:
+            unknown = ~links[column].isin(list(known)).to_numpy()
+            near = suggestion(links[column].iloc[unknown.argmax()], names) if unknown.any() else ""
+            table.refuse(unknown, column, f"which is no route. Write ORIGIN-DESTINATION.{near}")
+            links[column] = links[column].map(known)
+        own = (links["route"] == links["other"]).to_numpy()
+        table.refuse(own, "other", "the route itself. Its own slope belongs in the route table.")
+        table.refuse(links.duplicated(pair).to_numpy(), "other", "which repeats a link. Keep one.")
+        return links
+
+    def _read(
+        self, opened: Opened, vocabulary: Vocabulary, keys: Sequence[str], required: Sequence[str]
+    ) -> tuple[Table, pd.DataFrame]:
+        opened.require([*keys, *required])
+        table = opened.read(keys)
+        numeric = [name for name in vocabulary if name not in _TEXT]
+        columns = table.numbers(numeric, self.decimal, self.how_to_say)
+        for name, values in columns.items():
+            low, high = _RANGES.get(name, (0, LARGEST))
+            if name in required:
+                table.refuse(np.isnan(values), name, "and a number is needed. Fill it in.")
+            if name in _POSITIVE:
+                table.refuse(values < 1 / LARGEST, name, "and must be above zero. Correct it.")
+            table.refuse(values < low, name, f"and must be at least {low}. Correct it.")
+            hint = "Write 80% as 0.8." if high == 1 else "Correct it."
+            table.refuse(values > high, name, f"and must be at most {high:g}. {hint}")
+        for name in _TEXT & set(table.columns):
+            text = table.text(name)
+            columns[name] = np.array(text.values, dtype=object)[text.codes]
+        for name in keys:
+            table.refuse(columns[name] == "", name, "and a name is needed. Fill it in.")
+        self.notes += table.notes + _near_misses(opened, vocabulary)
+        ordered = {name: columns[name] for name in vocabulary if name in columns}
+        return table, pd.DataFrame(ordered, index=table.rows)
+
+
+def route_names(routes: pd.DataFrame) -> list[str]:
+    """ORIGIN-DESTINATION for each row."""
+    names: list[str] = (routes["origin"] + "-" + routes["destination"]).tolist()
+    return names
+
+
+def _check_pairs(table: Table, routes: pd.DataFrame) -> None:
+    codes, places = pd.factorize(pd.concat([routes["origin"], routes["destination"]]))
+    origin, destination = codes.reshape(2, -1)
+    table.refuse(origin == destination, "destination", "the same as the origin. Remove the row.")
+    pair = np.minimum(origin, destination) * len(places) + np.maximum(origin, destination)
+    repeated = pd.Series(pair).duplicated().to_numpy()
+    if repeated.any():
+        again = int(repeated.argmax())
+        raise table.error(
+            again,
+            f"the route {route_names(routes)[again]} repeats row "
+            f"{table.rows[(pair == pair[again]).argmax()]}. A route is both directions together, "
+            "so merge the two rows.",
+        )
+
+
+def _near_misses(opened: Opened, vocabulary: Vocabulary) -> list[str]:
+    """Warn of ignored columns that look like misspelt ones."""
+    used = {heading.position for heading in opened.header.fields.values()}
+    absent = {key(name): name for name in vocabulary if name not in opened.header.fields}
+    return [
+        f"{opened.name}: the column {label!r} is ignored. Did you mean {absent[near[0]]!r}?"
+        for position, label in enumerate(opened.header.labels)
+        if position not in used and (near := get_close_matches(key(label), absent, 1, 0.8))
+    ]

@@ -1,0 +1,1 @@
+"""Published traffic statistics, and everyday spreadsheets, turned into routes per day."""

@@ -1,0 +1,13 @@
+"""What is particular to each publisher. A format is a description, and a line here."""
+
+from network.statistics.formats import bitre, eurostat, us
+from network.statistics.formats.format import GENERAL, Format
+
+FORMATS: tuple[Format, ...] = (
+    us.TABLE_1A,
+    us.TABLE_1,
+    us.T100,
+    eurostat.AVIA_PAR,
+    bitre.CITY_PAIRS,
+    GENERAL,
+)

@@ -1,0 +1,30 @@
+"""The description of a format."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from network.tables.numbers import Mark
+from network.tables.table import Opened, Table
+
+
+@dataclass(frozen=True)
+class Format:
+    """How to recognise a file, and what its rows mean. None leaves a point to be inferred."""
+
+    name: str
+    signature: tuple[tuple[str, ...], ...] = ()  # it has every header of one of these sets
+    columns: Mapping[str, str] = field(default_factory=dict)  # fields under unusual headers
+    per: str | None = None  # "day" if a row is a daily rate, "period" if a total
+    both_directions: bool = False  # whether a row already counts both directions
+    repeats: str = "sum"  # how rows for the same route and period combine: "sum" or "mean"
+    distance_unit: str | None = None
+    seats_are_totals: bool | None = None
+    country: str | None = None
+    currency: str | None = None
+    ticket_tax: float = 0.0
+    decimal: Mark | None = None  # for values that nothing in the file settles
+    aliases: Mapping[str, str] = field(default_factory=dict)  # places under another name
+    reshape: Callable[[Opened], Table] | None = None  # for a file that is not a row per route
+
+
+GENERAL = Format("a table of routes")

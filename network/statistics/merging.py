@@ -1,0 +1,132 @@
+"""Add records up to one row per route and day, counting each direction and month once."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from network.statistics.periods import DAYS, UNDATED, Window, days_in
+from network.statistics.records import Records
+
+_COUNTS = ["passengers", "flights"]
+_AVERAGES = {  # each with what it is weighted by
+    "fare": "passengers",
+    "distance_km": "passengers",
+    "seats": "flights",
+    "block_hours": "flights",
+    "mtow_t": "flights",
+    "load_factor": "flights",
+}
+
+
+def in_window(rows: pd.DataFrame, window: Window | None) -> pd.DataFrame:
+    """The rows that lie wholly within the window, and those with no date."""
+    if window is None:
+        return rows
+    inside = (rows["start"] >= window.months[0]) & (rows["start"] + rows["months"] <= window.months[-1] + 1)
+    return rows[inside | (rows["start"] == UNDATED)]
+
+
+def merge(
+    files: Sequence[Records], places: Mapping[str, int], window: Window | None
+) -> tuple[pd.DataFrame, int]:
+    """Return daily figures by pair of place numbers, and how many routes several files reported.
+
+    Where files overlap the first one counts, and within a file the longest period.
+    """
+    months = window.months if window else (UNDATED,)
+    parts = [_by_month(file, places, months).assign(file=i) for i, file in enumerate(files)]
+    monthly = pd.concat(parts).sort_values(["file", "months"], ascending=[True, False], kind="stable")
+    slot = ["start", "end", "month"]
+    reporters = monthly.groupby(slot)["file"].transform("nunique").to_numpy()
+    monthly = monthly.assign(**_ordered(monthly["start"], monthly["end"]))
+    overlaps = len(monthly[reporters > 1].drop_duplicates(["low", "high"]))
+    # A file that adds nothing to the count may still know a fare or a distance.
+    known = monthly.groupby(["low", "high"])[_sum_columns()].sum()
+    monthly = monthly.drop_duplicates(slot)
+
+    days = {month: days_in(month) if window else 1 for month in months}
+    weight = monthly["month"].map(days)
+    # A report of daily rates leaves out small markets, so a gap in it is not a zero.
+    is_rate = monthly["file"].map({i: file.format.per == "day" for i, file in enumerate(files)})
+    covered = weight.groupby([monthly["start"], monthly["end"]]).transform("sum")
+    weight = weight / covered.where(is_rate, sum(days.values()))
+    sums = monthly[[*_COUNTS, "with_flights", *_sum_columns()]].mul(weight, axis=0)
+    sums = sums.groupby([monthly["low"], monthly["high"]]).sum()
+
+    routes = _averages(sums).fillna(_averages(known))
+    routes["passengers"] = sums["passengers"]
+    carried = sums["with_flights"].where(sums["with_flights"] > 0)
+    routes["flights"] = sums["flights"] * (sums["passengers"] / carried)
+    return routes, overlaps
+
+
+def mean_fares(file: Records, places: Mapping[str, int]) -> pd.Series:
+    """The fare by pair of place numbers, from a file that has no passengers."""
+    ends = _ordered(*(_numbered(file.rows[end], places) for end in ("origin", "destination")))
+    return file.rows["fare"].groupby([ends["low"].rename("low"), ends["high"].rename("high")]).mean()
+
+
+def _numbered(names: pd.Series, places: Mapping[str, int]) -> pd.Series:
+    numbers = np.array([places.get(name, -1) for name in names.cat.categories])
+    return pd.Series(numbers[names.cat.codes], index=names.index)
+
+
+def _ordered(start: pd.Series, end: pd.Series) -> dict[str, pd.Series]:
+    return {"low": np.minimum(start, end), "high": np.maximum(start, end)}
+
+
+def _sum_columns() -> list[str]:
+    return [f"{name}_{part}" for name in _AVERAGES for part in ("sum", "weight")]
+
+
+def _averages(sums: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({name: sums[f"{name}_sum"] / sums[f"{name}_weight"] for name in _AVERAGES})
+
+
+def _by_month(file: Records, places: Mapping[str, int], months: tuple[int, ...]) -> pd.DataFrame:
+    """Daily rates by direction and month. A row for both directions gives half to each."""
+    rows, described = file.rows, file.format
+    passengers = rows["passengers"]
+    flights = rows["flights"] if "flights" in rows else passengers * np.nan
+    sums = {"passengers": passengers, "flights": flights, "with_flights": passengers * flights.notna()}
+    weights = {"passengers": passengers, "flights": flights.fillna(passengers)}
+    for name, by in _AVERAGES.items():
+        if name in rows:
+            sums[f"{name}_sum"] = rows[name] * weights[by]
+            sums[f"{name}_weight"] = weights[by] * rows[name].notna()
+    start, end = (_numbered(rows[side], places) for side in ("origin", "destination"))
+    if described.both_directions:
+        start, end = _ordered(start, end).values()
+    keys = [start.rename("start"), end.rename("end"), rows["start"].rename("first"), rows["months"]]
+    grouped = pd.DataFrame(sums).fillna(0.0).groupby(keys)
+    if described.both_directions and described.repeats == "sum":
+        # Each way round may hold the whole route again, so the two are averaged.
+        ways = (_numbered(rows["origin"], places) == start).groupby(keys).nunique()
+        totals = grouped.sum().div(ways, axis=0)
+    else:
+        totals = grouped.agg(described.repeats)
+    figures = [*_COUNTS, "with_flights", *_sum_columns()]
+    totals = totals.reindex(columns=figures, fill_value=0.0).reset_index()
+
+    spans = [
+        (first, length, month)
+        for first, length in set(zip(totals["first"].tolist(), totals["months"].tolist(), strict=True))
+        for month in months
+        if first == UNDATED or first <= month < first + length
+    ]
+    calendar = pd.DataFrame(sorted(spans), columns=["first", "months", "month"])
+    calendar["days"] = [_row_days(described.per, first, length) for first, length, _ in sorted(spans)]
+    monthly = totals.merge(calendar, on=["first", "months"])
+    monthly[figures] = monthly[figures].div(monthly["days"] * (1 + described.both_directions), axis=0)
+    if described.both_directions:
+        monthly = pd.concat([monthly, monthly.rename(columns={"start": "end", "end": "start"})])
+    return monthly.reset_index(drop=True)
+
+
+def _row_days(per: str | None, first: int, length: int) -> float:
+    """How many days a row's passengers are the total of."""
+    own = {1: "month", 3: "quarter", 12: "year"}[length]
+    if first != UNDATED and per in ("period", own):
+        return sum(days_in(month) for month in range(first, first + length))
+    return DAYS.get(per or "day", 1.0)

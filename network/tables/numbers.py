@@ -1,0 +1,99 @@
+"""Numbers as people write them: with either decimal mark, grouped digits and currency signs."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from network.arrays import Array
+from network.tables.units import CURRENCIES
+
+Mark = Literal[".", ","]
+
+_CODES = "|".join(sorted(CURRENCIES))
+_CURRENCY = re.compile(rf"(?:us|au?|ca?|nz|r)?\$|[€£¥₹]|(?<![a-z])(?:{_CODES}|kr\.?|zł)(?![a-z])", re.I)
+_SIGNS = {"$": "USD", "US$": "USD", "A$": "AUD", "AU$": "AUD", "C$": "CAD", "CA$": "CAD"}
+_SIGNS |= {"NZ$": "NZD", "R$": "BRL", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR"}
+_SPACED_GROUP = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_GRAMMARS = {
+    mark: re.compile(
+        rf"[+-]?(?=[{mark}]?\d)(?:[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}}|\d*)"
+        rf"(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+_NOT_PLAIN = re.compile(r"[^\d.\n]", re.ASCII)
+_MAYBE_GROUPED = re.compile(r"^[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """A column's distinct values under each decimal mark, with NaN where that makes no number."""
+
+    point: Array
+    comma: Array
+    currency: str | None = None
+
+    def under(self, mark: Mark) -> Array:
+        """The values if the decimal mark is this one."""
+        return self.point if mark == "." else self.comma
+
+    def clues(self) -> dict[Mark, int]:
+        """How many values make sense under only one mark, by that mark."""
+        point, comma = ~np.isnan(self.point), ~np.isnan(self.comma)
+        return {".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())}
+
+    def ambiguous(self) -> Array:
+        """The mask of the values that are one number under one mark and another under the other."""
+        differ: Array = np.abs(self.point - self.comma) > 0
+        return differ
+
+
+def read(values: list[Any]) -> Readings:
+    """Read a column's distinct values both ways."""
+    if plain := _read_plain(values):
+        return plain
+    both = np.array([_read_one(value) for value in values]).reshape(-1, 2)
+    signs = (_CURRENCY.search(value) for value in values[:20] if isinstance(value, str))
+    sign = next((match[0].upper() for match in signs if match), "")
+    currency = sign if sign.lower() in CURRENCIES else _SIGNS.get(sign)
+    return Readings(both[:, 0], both[:, 1], currency)
+
+
+def is_number(value: Any) -> bool:
+    """Whether a cell is a number under either mark."""
+    return not np.isnan(_read_one(value)).all()
+
+
+def _read_plain(values: list[Any]) -> Readings | None:
+    """The quick way, for a column of nothing but digits and decimal points."""
+    try:
+        text = "\n".join(values)
+        if _NOT_PLAIN.search(text):
+            return None
+        point = np.array([value or "nan" for value in values], dtype=float)
+    except (TypeError, ValueError):
+        return None
+    comma = np.where(["." in value for value in values], np.nan, point)
+    if grouped := set(_MAYBE_GROUPED.findall(text)):
+        comma = np.where([value in grouped for value in values], np.round(point * 1000), comma)
+    return Readings(point, comma)
+
+
+def _read_one(value: Any) -> tuple[float, float]:
+    if not isinstance(value, str):
+        return (value, value) if np.isfinite(value) else (np.nan, np.nan)
+    text = _CURRENCY.sub("", value.replace("−", "-").strip("='\"")).strip()
+    if text.startswith("(") and text.endswith(")"):  # An accountant's negative number.
+        text = "-" + text[1:-1].strip()
+    divisor = 100 if text.endswith("%") else 1
+    text = re.sub(r"^([+-])\s+", r"\1", _SPACED_GROUP.sub("", text.removesuffix("%").strip()))
+    point, comma = (
+        float(text.replace(group, "").replace(mark, ".")) / divisor
+        if _GRAMMARS[mark].fullmatch(text)
+        else np.nan
+        for mark, group in ((".", ","), (",", "."))
+    )
+    return (np.nan, np.nan) if np.isinf([point, comma]).any() else (point, comma)

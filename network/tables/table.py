@@ -1,0 +1,152 @@
+"""A table with its columns named, ready to be read as text or as numbers."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from network.arrays import Array
+from network.errors import InputError, listing, suggestion
+from network.tables import numbers
+from network.tables.furniture import data_rows
+from network.tables.grids import Column, FrameGrid, Grid, as_text, grids
+from network.tables.headers import Header, Heading, Vocabulary, find_header, key
+from network.tables.numbers import Mark
+from network.tables.units import multiple, unit_factor
+from network.tables.writing import unguarded
+
+Source = Path | pd.DataFrame
+
+
+@dataclass(eq=False)
+class Opened:
+    """A source whose header has been found, and whose rows have not yet been read."""
+
+    name: str
+    grid: Grid
+    header: Header
+
+    @classmethod
+    def of(cls, source: Source, vocabulary: Vocabulary, keys: Sequence[str], name: str = "") -> "Opened":
+        """Take the sheet or the delimiter under which the most fields are recognised."""
+        is_file = isinstance(source, Path)
+        ways: list[Grid] = grids(source) if is_file else [FrameGrid(source)]
+        name = name or (source.name if is_file else "the DataFrame")
+        found = [cls(name, grid, find_header(grid.head, vocabulary, keys)) for grid in ways]
+        best = max(found, key=lambda way: (len(way.header.fields), len(way.header.labels)), default=None)
+        if best is None or not any(best.header.labels):
+            raise InputError(f"{name}: the table is empty. It needs a header row and some data.")
+        return best
+
+    def require(self, fields: Sequence[str], advice: str = "") -> None:
+        """Refuse a table that lacks one of these fields."""
+        labels = [label for label in self.header.labels if label]
+        used = {heading.label for heading in self.header.fields.values()}
+        for name in fields:
+            if name not in self.header.fields:
+                near = suggestion(name, [label for label in labels if label not in used])
+                raise InputError(
+                    f"{self.name}: the column {name!r} is missing. Its columns are: "
+                    f"{listing(labels, 15)}.{near.replace('Did you mean', 'Is it')} "
+                    f"{advice or 'Add or rename that column.'}"
+                )
+
+    def read(self, keys: Sequence[str], fields: Mapping[str, Heading] | None = None) -> "Table":
+        """Read the rows of the recognised fields, or of the given ones."""
+        header = self.header
+        fields = dict(sorted((fields or header.fields).items(), key=lambda item: item[1].position))
+        spellings = Counter(map(key, header.labels))
+        for heading in fields.values():
+            if spellings[key(heading.label)] > 1:
+                raise InputError(f"{self.name}: two columns are named {heading.label!r}. Keep one.")
+        positions = [heading.position for heading in fields.values()]
+        *cells, beyond = self.grid.body(header.first_row, [*positions, len(header.labels)])
+        columns = dict(zip(fields, cells, strict=True))
+        kept, skipped = data_rows(columns, keys, {name: fields[name].label for name in keys})
+        rows = np.arange(len(kept)) + header.first_row + 1
+        table = Table(self.name, fields, {n: c.take(kept) for n, c in columns.items()}, rows[kept])
+        table.point_by_default = self.grid.point_by_default
+        table.notes = [self.grid.note] if self.grid.note else []
+        if skipped.any():
+            table.notes.append(f"{self.name}: skipped totals or notes in row {listing(rows[skipped])}.")
+        if not kept.any():
+            raise InputError(f"{self.name}: there are no rows under the header. Add some.")
+        # Only a number that spills past the last column is a sign of a split cell.
+        split = beyond.where(lambda value: isinstance(value, str) and re.match(r"\d", value))[kept]
+        if split.any():
+            raise table.error(
+                int(split.argmax()),
+                "it has more cells than the header. Put quotation marks around any value "
+                "that contains the separator, such as \"1,234\".",
+            )
+        return table
+
+
+@dataclass(eq=False)
+class Table:
+    """The data rows of a source. `rows` holds their numbers as a spreadsheet shows them."""
+
+    name: str
+    fields: dict[str, Heading]
+    columns: dict[str, Column]
+    rows: Array
+    point_by_default: bool = True
+    notes: list[str] = field(default_factory=list)
+    currency: str | None = None
+
+    def error(self, position: int, problem: str) -> InputError:
+        """An error about one row."""
+        return InputError(f"{self.name}, row {self.rows[position]}: {problem}")
+
+    def refuse(self, wrong: Array, name: str, problem: str) -> None:
+        """Raise for the first cell of a column that a mask marks as wrong."""
+        if wrong.any():
+            first = int(wrong.argmax())
+            cell = as_text(self.columns[name][first])
+            others = f" Likewise in row {listing(self.rows[wrong][1:], 5)}." if wrong.sum() > 1 else ""
+            shown = f"is {cell[:60]!r}" if cell else "is empty"
+            raise self.error(first, f"{self.fields[name].label} {shown}, {problem}{others}")
+
+    def text(self, name: str) -> Column:
+        """A column of names. `NA` and `NAN` are names like any other."""
+        column = self.columns[name]
+        return Column(column.codes, [unguarded(as_text(value)) for value in column.values])
+
+    def numbers(
+        self, names: Sequence[str], decimal: Mark | None, how_to_say: str, missing: Collection[str] = (), usual: Mark | None = None
+    ) -> dict[str, Array]:
+        """Those of these columns that exist, in their fields' units, with NaN for empty cells.
+
+        A column's own values decide its decimal mark, or else those of the other columns, or
+        else the `usual` mark. `how_to_say` tells the user how to settle it when none does.
+        """
+        read = {name: numbers.read(self.columns[name].values) for name in names if name in self.columns}
+        clues = {name: readings.clues() for name, readings in read.items()}
+        in_file = {mark for found in clues.values() for mark, count in found.items() if count}
+        result = {}
+        for name, readings in read.items():
+            column, own = self.columns[name], clues[name]
+            mark = decimal or (max(own, key=own.__getitem__) if any(own.values()) else None)
+            mark = mark or (next(iter(in_file)) if len(in_file) == 1 else usual)
+            if mark is None:
+                unsure = readings.ambiguous()[column.codes]
+                if self.point_by_default:
+                    unsure &= column.where(lambda value: "," in str(value))
+                self.refuse(unsure, name, f"which is ambiguous: its mark could separate thousands or decimals. {how_to_say}")
+            values = readings.under(mark or ".")[column.codes]
+            unread = np.isnan(values)
+            if unread.any():
+                unread &= column.where(lambda value: value != "" and value not in missing)
+                clash = unread & column.where(numbers.is_number)
+                self.refuse(clash, name, f"but the decimal mark here is {mark!r}. Use one mark throughout.")
+                self.refuse(unread, name, "which is not a number. Write a number there.")
+            qualifiers = self.fields[name].qualifiers
+            has_own_unit = any("%" in str(value) for value in column.values[:5])
+            factor = 1.0 if has_own_unit else unit_factor(name, qualifiers) or 1.0
+            result[name] = values * (factor * multiple(qualifiers))
+            self.currency = self.currency or readings.currency
+        return result

@@ -1,0 +1,42 @@
+"""The words that may stand beside a column's name, and the conversions that they call for."""
+
+import math
+
+KM_PER_MILE = 1.609344
+KM_PER_NM = 1.852
+
+_MULTIPLES = {"000": 1e3, "000s": 1e3, "1000": 1e3, "thousand": 1e3, "thousands": 1e3}
+_MULTIPLES |= {"million": 1e6, "millions": 1e6}
+_LENGTHS = {"nautical": KM_PER_NM, "nm": KM_PER_NM, "nmi": KM_PER_NM}
+_LENGTHS |= dict.fromkeys(("miles", "mile", "mi"), KM_PER_MILE)
+_LENGTHS |= dict.fromkeys(("km", "kms", "kilometres", "kilometers"), 1.0)
+_UNITS = {
+    "distance_km": _LENGTHS,
+    "block_hours": dict.fromkeys(("minutes", "mins", "min"), 1 / 60),
+    "mtow_t": {"kg": 1e-3, "lb": 0.45359237e-3, "lbs": 0.45359237e-3},
+    "load_factor": {"percent": 0.01},
+    "fee_cap_share": {"percent": 0.01},
+}
+PERIODS = {"day": "day", "daily": "day", "week": "week", "weekly": "week", "month": "month"}
+PERIODS |= {"monthly": "month", "quarter": "quarter", "quarterly": "quarter"}
+PERIODS |= dict.fromkeys(("year", "yearly", "annual", "annum"), "year")
+CURRENCIES = {"usd", "eur", "gbp", "aud", "cad", "nzd", "nok", "sek", "dkk", "chf", "pln", "czk"}
+CURRENCIES |= {"jpy", "cny", "inr", "brl", "mxn", "zar"}
+_NEUTRAL = (
+    "per in of no number total avg average mean one way code iata icao airport city name "
+    "h hr hrs hours t tonnes deg degrees flight count statute gc"
+)
+
+QUALIFIERS = frozenset(
+    {*_MULTIPLES, *PERIODS, *CURRENCIES, *_NEUTRAL.split()}.union(*_UNITS.values())
+)
+
+
+def unit_factor(field: str, qualifiers: frozenset[str]) -> float | None:
+    """What converts a column to its field's unit, or None if its header names no unit."""
+    return next((factor for word, factor in _UNITS.get(field, {}).items() if word in qualifiers), None)
+
+
+def multiple(qualifiers: frozenset[str]) -> float:
+    """1,000 for a column that is given in thousands, and so on."""
+    return math.prod(_MULTIPLES.get(word, 1.0) for word in qualifiers)

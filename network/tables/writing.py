@@ -1,0 +1,54 @@
+"""Write CSV that a spreadsheet cannot mistake for formulas, and that reads back unchanged."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic_core import to_json
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_CHUNK = 50_000
+
+
+def guarded(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    """Undo `guarded`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Write every number in full. This is several times faster than `DataFrame.to_csv`."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(map(_cell, frame.columns)) + "\n")
+        for start in range(0, len(frame), _CHUNK):
+            part = frame.iloc[start : start + _CHUNK]
+            cells = [_cells(part[name]) for name in part]
+            file.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
+
+
+def read_back(path: Path, text_columns: tuple[str, ...]) -> pd.DataFrame:
+    """Read a table that `write_csv` wrote."""
+    converters = dict.fromkeys(text_columns, unguarded)
+    return pd.read_csv(
+        path, converters=converters, keep_default_na=False, na_values=[""], float_precision="round_trip"
+    )
+
+
+def _cells(column: pd.Series) -> list[str]:
+    if column.dtype.kind in "fi":
+        digits = to_json(column.tolist()).decode()[1:-1]
+        return digits.replace("NaN", "").replace("Infinity", "inf").split(",")
+    codes, values = pd.factorize(column)
+    cells: list[str] = np.array([*map(_cell, values), ""], dtype=object)[codes].tolist()
+    return cells
+
+
+def _cell(value: Any) -> str:
+    text = guarded(value) if isinstance(value, str) else str(value)
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
