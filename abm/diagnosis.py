@@ -46,7 +46,9 @@ def distance(equilibrium: Solution, booked: Array, fees_paid: float) -> float:
 def yardsticks(state: State, market: Market, equilibrium: Solution) -> list[float]:
     """A typical size for each part of the state, which stays positive as a part goes to zero."""
     best, tariff, size = equilibrium.response, market.tariff, np.linalg.norm
-    whole_fare = market.money_scale / (tariff.units_flown(market.demand.intercept / market.load) or 1)
+    whole_fare = market.money_scale / (
+        tariff.units_flown(market.demand.intercept / market.load) or 1
+    )
     least = 1e-4 * whole_fare * size(tariff.pattern)
     rate = max(size(state.rates), size(best.rates) or least, 1e-4 * least)
     people = max(size(state.booked), size(best.passengers)) or market.traffic_scale

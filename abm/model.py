@@ -15,6 +15,7 @@ from abm.agents.provider import Provider
 from abm.diagnosis import State, Status, Watcher, distance, yardsticks
 from abm.economics.accounts import add_up, statement
 from abm.economics.market import Market
+from abm.economics.rates import rate_columns
 from abm.shocks import Shock, shocked
 from abm.solvers.solve import solve
 from network.arrays import Array
@@ -51,7 +52,9 @@ class MarketModel(mesa.Model):
         self.base_market = self.market = market
         self.shocks = list(shocks)
         self.noise, self.stop_at_rest = behaviour.noise, behaviour.stop_at_rest
-        self.provider = Provider(self, behaviour.policy, behaviour.initial_rates, behaviour.adjustment)
+        self.provider = Provider(
+            self, behaviour.policy, behaviour.initial_rates, behaviour.adjustment
+        )
         self.airlines = Airlines(self, behaviour.max_flight_change)
         segments: list[tuple[Segment, float, float]] = [  # in the order in which they book
             ("business", behaviour.business_share, behaviour.business_habit),
@@ -101,7 +104,9 @@ class MarketModel(mesa.Model):
         """All that this round hands to the next."""
         inclined = np.array([group.inclined for group in self.passengers])
         provider = self.provider
-        return State(provider.rates, provider.policy.memory, self.airlines.flights, inclined, self.booked)
+        return State(
+            provider.rates, provider.policy.memory, self.airlines.flights, inclined, self.booked
+        )
 
     @property
     def shocks_to_come(self) -> bool:
@@ -111,7 +116,13 @@ class MarketModel(mesa.Model):
     @property
     def status(self) -> Status:
         """The run's status if it ended now."""
-        return "unfinished" if self.shocks_to_come else self.watcher.status(self.figures["distance"])
+        return (
+            "unfinished" if self.shocks_to_come else self.watcher.status(self.figures["distance"])
+        )
+
+    def release(self) -> None:
+        """Let the model be freed. Mesa 3.3 otherwise keeps every model in a class-level table."""
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
     def _apply_shocks(self) -> None:
         if any(shock.level(self.round) != shock.level(self.round - 1) for shock in self.shocks):
@@ -144,7 +155,10 @@ class MarketModel(mesa.Model):
         """This round's row of the rounds table."""
         market, flights, best = self.market, self.airlines.flights, self.equilibrium.response
         seats = float(market.seats @ flights)
-        aimed_at = {**rate_columns(market, best.rates, best.flights), **statement(market, best.totals)}
+        aimed_at = {
+            **rate_columns(market, best.rates, best.flights),
+            **statement(market, best.totals),
+        }
         feasible = self.equilibrium.status != "infeasible"
         return {
             "round": self.round,
@@ -178,13 +192,6 @@ class MarketModel(mesa.Model):
         self.watcher.see(state, yardsticks(state, self.market, self.equilibrium))
         finished = self.watcher.at_rest or self.watcher.period is not None
         self.running = self.shocks_to_come or not (finished and self.stop_at_rest)
-
-
-def rate_columns(market: Market, rates: Array, flights: Array) -> dict[str, float]:
-    """The rates as columns. A fee per route is summed up as the mean fee per flight."""
-    if market.tariff.units is None:
-        return {"rate": float(np.average(rates, weights=flights if flights.any() else None))}
-    return {f"rate_{i}" if i > 1 else "rate": rate for i, rate in enumerate(rates.tolist(), 1)}
 
 
 def _read(record: str, name: str, model: MarketModel) -> Any:

@@ -31,7 +31,8 @@ def largest_eigenvalue(model: MarketModel) -> float:
         _place(model, State(rates, memory, flights, inclined, state.booked))
         model.trade()
         model.provider.post_rates(model.round + 1, model.market)
-        return np.concatenate(model.state[:-1]) / scale
+        after: Array = np.concatenate(model.state[:-1]) / scale
+        return after
 
     unmoved = one_round(np.zeros_like(rest))
     first = np.random.default_rng(0).uniform(0.5, 1, len(rest)) / np.sqrt(np.repeat(sizes, sizes))

@@ -42,7 +42,9 @@ def complete(routes: pd.DataFrame, airports: pd.DataFrame, defaults: Defaults) -
         }
         as_written = _fill(_blanked(routes, marked), airports, IMPORTED)
         for name in marked:
-            marked[name] = marked[name] & np.isclose(routes[name], as_written[name], rtol=1e-6, atol=0)
+            marked[name] = marked[name] & np.isclose(
+                routes[name], as_written[name], rtol=1e-6, atol=0
+            )
         routes = _blanked(routes, marked).drop(columns="assumed")
     return _fill(routes, airports, defaults)
 
@@ -52,7 +54,9 @@ def with_assumptions(routes: pd.DataFrame, airports: pd.DataFrame) -> pd.DataFra
     shown = ["passengers", *FILLED]
     gaps = routes.reindex(columns=shown).isna()
     filled = _fill(routes, airports, IMPORTED)
-    given = [name for name in ("mtow_t", "load_factor") if name in routes and routes[name].notna().any()]
+    given = [
+        name for name in ("mtow_t", "load_factor") if name in routes and routes[name].notna().any()
+    ]
     written = pd.concat([filled[["origin", "destination", *shown]], routes[given]], axis=1)
     return written.assign(assumed=gaps.dot(gaps.columns + " ").str.strip())
 
@@ -61,7 +65,8 @@ def route_lengths(routes: pd.DataFrame, airports: pd.DataFrame) -> Array:
     """Great-circle kilometres, or NaN where an end has no coordinates."""
     located = airports.set_index("airport")[["latitude", "longitude"]].astype(float)
     start, end = (
-        unit_vectors(*located.reindex(routes[side]).to_numpy().T) for side in ("origin", "destination")
+        unit_vectors(*located.reindex(routes[side]).to_numpy().T)
+        for side in ("origin", "destination")
     )
     return distance_km(start, end)
 
@@ -93,7 +98,9 @@ def _fill(routes: pd.DataFrame, airports: pd.DataFrame, defaults: Defaults) -> p
         "load": load,
         "mtow_t": given("mtow_t", np.interp(seats, _SEATS, _MTOW_T) * heavier),
         "oceanic_nm": given("oceanic_nm", 0.0),
-        "enroute_nm": given("enroute_nm", np.maximum(0.0, km / KM_PER_NM - given("oceanic_nm", 0.0))),
+        "enroute_nm": given(
+            "enroute_nm", np.maximum(0.0, km / KM_PER_NM - given("oceanic_nm", 0.0))
+        ),
     }
     if observed:
         filled["passengers"] = given("passengers", given("flights") * load)

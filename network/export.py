@@ -33,7 +33,11 @@ def _for_xml(graph: nx.Graph) -> nx.Graph:
     """A copy without missing values, or the control characters that XML cannot hold."""
 
     def clean(value: Any) -> Any:
-        return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value) if isinstance(value, str) else value
+        return (
+            re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value)
+            if isinstance(value, str)
+            else value
+        )
 
     copy = nx.relabel_nodes(graph, clean)
     for data in [*copy.nodes.values(), *copy.edges.values()]:
@@ -60,7 +64,9 @@ def _features(graph: nx.Graph) -> list[dict[str, Any]]:
             latitude, longitude = where[node]
             point = {"type": "Point", "coordinates": [math.remainder(longitude, 360), latitude]}
         shapes.append((point, {"airport": node, **data}))
-    return [{"type": "Feature", "geometry": shape, "properties": _known(data)} for shape, data in shapes]
+    return [
+        {"type": "Feature", "geometry": shape, "properties": _known(data)} for shape, data in shapes
+    ]
 
 
 def _line(start: tuple[float, float], end: tuple[float, float]) -> dict[str, Any]:

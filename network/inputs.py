@@ -18,7 +18,12 @@ LARGEST = 1e30
 
 _TEXT = {*fields.ENDS, "assumed", "airport", "name", "route", "other"}
 _POSITIVE = {"block_hours", "seats", "demand_slope", "load_factor", "distance_km", "mtow_t", "fare"}
-_RANGES = {"latitude": (-90, 90), "longitude": (-180, 360), "load_factor": (0, 1), "fee_cap_share": (0, 1)}
+_RANGES = {
+    "latitude": (-90, 90),
+    "longitude": (-180, 360),
+    "load_factor": (0, 1),
+    "fee_cap_share": (0, 1),
+}
 
 
 @dataclass
@@ -45,13 +50,24 @@ class Reader:
         if "passengers" in required:
             for name in ("passengers", "flights"):
                 if name in routes:
-                    table.refuse(routes[name].to_numpy() == 0, name, "so there is nothing to calibrate from. Remove the route.")
+                    table.refuse(
+                        routes[name].to_numpy() == 0,
+                        name,
+                        "so there is nothing to calibrate from. Remove the route.",
+                    )
         _check_pairs(table, routes)
         return routes
 
     def international(self, source: Source) -> pd.DataFrame:
         """The international routes, whose traffic is fixed."""
-        required = ["block_hours", "flights", "passengers", "fare", "cost_per_flight", "fee_cap_share"]
+        required = [
+            "block_hours",
+            "flights",
+            "passengers",
+            "fare",
+            "cost_per_flight",
+            "fee_cap_share",
+        ]
         opened = Opened.of(source, fields.INTERNATIONAL, fields.ENDS)
         table, routes = self._read(opened, fields.INTERNATIONAL, fields.ENDS, required)
         _check_pairs(table, routes)
@@ -63,8 +79,14 @@ class Reader:
         found = opened.header.fields
         if "airport" not in found and "name" in found:
             found["airport"] = found.pop("name")
-        table, airports = self._read(opened, fields.AIRPORTS, ["airport"], ["latitude", "longitude"])
-        table.refuse(airports["airport"].duplicated().to_numpy(), "airport", "as in an earlier row. Keep one.")
+        table, airports = self._read(
+            opened, fields.AIRPORTS, ["airport"], ["latitude", "longitude"]
+        )
+        table.refuse(
+            airports["airport"].duplicated().to_numpy(),
+            "airport",
+            "as in an earlier row. Keep one.",
+        )
         return airports
 
     def cross_effects(self, source: Source, routes: pd.DataFrame) -> pd.DataFrame:

@@ -78,7 +78,9 @@ def locate(names: Iterable[str], country: str | None = None) -> Located:
         if len(found) == 1:
             located.places[name] = found[0]
         elif found:
-            options = [f"{p.country} at {p.latitude:.1f}, {p.longitude:.1f}" for p in at_home or found]
+            options = [
+                f"{p.country} at {p.latitude:.1f}, {p.longitude:.1f}" for p in at_home or found
+            ]
             located.problems[name] = f"ambiguous ({'; '.join(options[:4])})"
         else:
             located.problems[name] = "unknown"
@@ -103,7 +105,9 @@ class _Gazetteer:
             self.airports = pd.read_csv(file, usecols=wanted, na_filter=False)
         self.by_code: dict[str, int] = {}
         for system in ("icao", "iata"):
-            self.by_code.update(zip(self.airports[system].tolist(), self.airports.index, strict=True))
+            self.by_code.update(
+                zip(self.airports[system].tolist(), self.airports.index, strict=True)
+            )
         self.by_code.pop("", None)
 
     @cached_property
@@ -169,7 +173,11 @@ def _towns(rows: list[Any], name: str) -> list[Place]:
         first = int(left.argmax())
         near = left & (distance_km(points, points[first]) < SAME_CITY_KM)
         latitude, longitude = (round(float(x), 4) for x in degrees(points[near].mean(axis=0)))
-        towns.append(Place(latitude, longitude, name.title() if name.isupper() else name, rows[first].country))
+        towns.append(
+            Place(
+                latitude, longitude, name.title() if name.isupper() else name, rows[first].country
+            )
+        )
         left &= ~near
     return towns
 

@@ -14,7 +14,8 @@ class Airlines(mesa.Agent):
     def __init__(self, model: mesa.Model, max_change: float) -> None:
         super().__init__(model)
         self.max_change = max_change
-        self.fees = self.fares = self.flights = self.held_back = np.zeros(0)
+        self.fees = self.fares = self.flights = np.zeros(0)
+        self.held_back: Array = np.zeros(0, dtype=bool)
         self.fleet_price = 0.0
 
     def respond(self, market: Market, rates: Array) -> None:
@@ -39,4 +40,5 @@ class Airlines(mesa.Agent):
         if hours @ kept >= fleet:  # Aircraft that are gone cannot fly, however sudden that is.
             return kept * float(fleet / (hours @ kept))
         added = flights - kept
-        return kept + added * float((fleet - hours @ kept) / (hours @ added))
+        rationed: Array = kept + added * float((fleet - hours @ kept) / (hours @ added))
+        return rationed

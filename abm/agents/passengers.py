@@ -23,7 +23,13 @@ class Passengers(mesa.Agent):
     """One segment's travellers on one route."""
 
     def __init__(
-        self, model: mesa.Model, place: int, route: int, segment: Segment, share: float, habit: float
+        self,
+        model: mesa.Model,
+        place: int,
+        route: int,
+        segment: Segment,
+        share: float,
+        habit: float,
     ) -> None:
         super().__init__(model)
         self.place, self.route, self.segment = place, route, segment

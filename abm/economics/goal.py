@@ -31,6 +31,11 @@ class Goal:
             floors = {"ats_return": market.ats_floor, **floors}
         return cls(OBJECTIVES[market.ownership], floors)
 
+    @classmethod
+    def best_for_provider(cls, market: Market) -> "Goal":
+        """Its highest return under the airlines' floor: the nearest it can get to its own floor."""
+        return cls("ats_return", {"airline_return": market.airline_floor})
+
     def scaled(self, market: Market, totals: Totals) -> list[Any]:
         """The objective and then each floor's slack, all on a scale of about one."""
         objective = measure(market, self.objective, totals)

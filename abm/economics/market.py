@@ -157,9 +157,11 @@ class Market:
     def dilution(self) -> Array:
         """R, how fast more flights erode sales: a vector, or a matrix with cross effects."""
         if self.demand.matrix is None:
-            return self.load * self.load / self.demand.slope
+            own: Array = self.load * self.load / self.demand.slope
+            return own
         scaled: Array = self.demand.inverse * np.outer(self.load, self.load)
-        return (scaled + scaled.T) / 2
+        symmetric: Array = (scaled + scaled.T) / 2
+        return symmetric
 
     @cached_property
     def closing_fee(self) -> Array:

@@ -40,7 +40,9 @@ class Arcs:
         if not first_open.size:
             first_open = np.array([market.size - 1])
         end = choke[first_open]
-        return cls(market, order, choke, steepness, first_open, np.minimum(start[first_open], end), end)
+        return cls(
+            market, order, choke, steepness, first_open, np.minimum(start[first_open], end), end
+        )
 
     def per_flight(self, amount: Array | float) -> Array:
         """The polynomial of Σ amount × flights."""

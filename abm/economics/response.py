@@ -48,7 +48,9 @@ def respond(market: Market, rates: Array, goal: Goal | None = None) -> Response:
     fare_rates, profits, fleet_prices = arcs.peaks(fees)
     tied = np.flatnonzero(profits >= profits.max() - INDIFFERENCE * market.money_scale)
     plans = [
-        plan(arcs.flights(fare_rates[i]), float(fleet_prices[i]), fare_rates[i] * market.block_hours)
+        plan(
+            arcs.flights(fare_rates[i]), float(fleet_prices[i]), fare_rates[i] * market.block_hours
+        )
         for i in tied
     ]
     if len(plans) == 1:

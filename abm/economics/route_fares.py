@@ -12,7 +12,9 @@ from network.arrays import Array
 ROUNDING = 1e-13
 
 
-def best_flights(market: Market, fees: Array, likely_open: Array | None = None) -> tuple[Array, float]:
+def best_flights(
+    market: Market, fees: Array, likely_open: Array | None = None
+) -> tuple[Array, float]:
     """Return the flights and μ. With cross effects, a guess at the open routes saves time."""
     margin = market.closing_fee - fees
     flights = _flights_at(market, margin, likely_open)

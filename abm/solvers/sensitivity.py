@@ -43,7 +43,10 @@ def shadow_prices(market: Market, response: Response) -> dict[str, float]:
     money = 1e-7 * market.money_scale
     moves: dict[str, tuple[float, Callable[[float], Market]]] = {
         "ats_floor": (money, lambda by: replace(market, ats_floor=market.ats_floor + by)),
-        "airline_floor": (money, lambda by: replace(market, airline_floor=market.airline_floor + by)),
+        "airline_floor": (
+            money,
+            lambda by: replace(market, airline_floor=market.airline_floor + by),
+        ),
         "fleet": (
             1e-6 * market.fleet_hours,
             lambda by: replace(market, fleet_hours=market.fleet_hours + by),

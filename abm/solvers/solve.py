@@ -92,7 +92,7 @@ def _nearest(market: Market, proved: bool) -> Solution:
     unmet: Measure = "ats_return"
     nearest = None
     if market.ownership != "private":
-        nearest = search(market, Goal(unmet, {"airline_return": market.airline_floor})).best
+        nearest = search(market, Goal.best_for_provider(market)).best
     if nearest is None:
         unmet = "airline_return"
         nearest = search(market, Goal(unmet, {})).best

@@ -30,8 +30,7 @@ def solve_two_rates(
         return attempt
 
     per_fee = 1 / units.mean(axis=0)
-    airlines_only = {name: v for name, v in goal.floors.items() if name == "airline_return"}
-    nearest = Goal("ats_return", airlines_only) if "ats_return" in goal.floors else None
+    nearest = Goal.best_for_provider(market) if "ats_return" in goal.floors else None
 
     def rank_at(share: float) -> Rank:
         mix = per_fee * [1 - share, share]

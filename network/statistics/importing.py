@@ -13,7 +13,13 @@ from network.graph import airport_table
 from network.places import Place, is_code, locate
 from network.statistics.merging import in_window, mean_fares, merge
 from network.statistics.periods import UNDATED, Window, choose_window
-from network.statistics.records import COORDINATES, Options, Records, read_records, unmatched_columns
+from network.statistics.records import (
+    COORDINATES,
+    Options,
+    Records,
+    read_records,
+    unmatched_columns,
+)
 from network.tables.table import Source
 from network.tables.units import KM_PER_MILE, KM_PER_NM
 
@@ -49,19 +55,28 @@ def import_tables(
     traffic = [file for file in files if "passengers" in file.rows]
     if not traffic:
         raise InputError(
-            f"{listing(file.name for file in files)}: passengers are missing; there are only fares. "
-            "Add a file of traffic, such as T-100, or name the column with --column passengers=HEADER."
+            f"{listing(file.name for file in files)}: passengers are missing; there are only fares."
+            " Add a file of traffic, such as T-100, or name the column with --column"
+            " passengers=HEADER."
         )
     window = _window(traffic, year, quarter)
     result.period = str(window) if window else None
-    countries = {c for file in traffic if "origin_country" in file.rows for c in file.rows["origin_country"].unique()}
+    countries = {
+        c
+        for file in traffic
+        if "origin_country" in file.rows
+        for c in file.rows["origin_country"].unique()
+    }
     for file in files:
         result.read += [f"{file.name}: {file.format.name}, {len(file.rows):,} rows.", *file.notes]
         result.assumed += file.assumed
         _select(file, window, countries, result)
     traffic = [file for file in traffic if len(file.rows)]
     if not traffic:
-        raise InputError(f"No traffic is left to import. {' '.join(result.dropped)} Check the files and the period.")
+        raise InputError(
+            f"No traffic is left to import. {' '.join(result.dropped)} Check the files and the"
+            " period."
+        )
 
     places, problems = _find_places(files, airports, result)
     numbers, labels = _number_places(traffic, files, places)
@@ -70,16 +85,23 @@ def import_tables(
         _check_distances(file, result)
     routes, overlaps = merge(traffic, numbers, window)
     if overlaps:
-        result.dropped.append(f"Second reports of {overlaps:,} routes that several files cover. The first file counts.")
+        result.dropped.append(
+            f"Second reports of {overlaps:,} routes that several files cover. The first file"
+            " counts."
+        )
     for file in files:
         if "passengers" not in file.rows and len(file.rows):
             fares = mean_fares(file, numbers).reindex(routes.index)
             routes["fare"] = routes["fare"].fillna(fares)
             result.read.append(f"{file.name}: gave fares for {fares.notna().sum():,} routes.")
     routes = routes.reset_index().query("low != high")
-    routes["origin"], routes["destination"] = (np.array(labels, dtype=object)[routes[x]] for x in ("low", "high"))
+    routes["origin"], routes["destination"] = (
+        np.array(labels, dtype=object)[routes[x]] for x in ("low", "high")
+    )
     routes = routes.sort_values("passengers", ascending=False, kind="stable").reset_index(drop=True)
-    result.routes = _without_lost_routes(with_assumptions(routes, result.airports), problems, result)
+    result.routes = _without_lost_routes(
+        with_assumptions(routes, result.airports), problems, result
+    )
     _settle_money(files, result)
     return result
 
@@ -96,11 +118,13 @@ def _window(traffic: Sequence[Records], year: int | None, quarter: int | None) -
         if year or quarter:
             missing = "quarters" if quarter else "years"
             raise InputError(
-                f"The traffic is not given by {missing}, so --year and --quarter cannot choose from "
-                "it. Leave them out, or name the column with --column year=HEADER."
+                f"The traffic is not given by {missing}, so --year and --quarter cannot choose from"
+                " it. Leave them out, or name the column with --column year=HEADER."
             )
         return None
-    by_quarter = all(file.format.per == "day" and (file.rows["months"] == 3).all() for file in traffic)
+    by_quarter = all(
+        file.format.per == "day" and (file.rows["months"] == 3).all() for file in traffic
+    )
     return choose_window(months, year, quarter, by_quarter)
 
 
@@ -115,9 +139,16 @@ def _select(file: Records, window: Window | None, countries: set[str], result: I
         if chosen > 0:
             result.assumed.append(f"{file.name}: its fares for {chosen} stand for the period.")
     if len(rows) < len(file.rows):
-        result.dropped.append(f"{file.name}: {len(file.rows) - len(rows):,} rows for other periods.")
+        result.dropped.append(
+            f"{file.name}: {len(file.rows) - len(rows):,} rows for other periods."
+        )
 
-    origin, destination = (rows[end].cat.set_categories(rows["origin"].cat.categories.union(rows["destination"].cat.categories)) for end in fields.ENDS)
+    origin, destination = (
+        rows[end].cat.set_categories(
+            rows["origin"].cat.categories.union(rows["destination"].cat.categories)
+        )
+        for end in fields.ENDS
+    )
     reasons = {
         "with a place missing": (origin == "") | (destination == ""),
         "that start and end at the same place": origin == destination,
@@ -151,7 +182,11 @@ def _find_places(
     for file in files:
         if all(name in file.rows for name in COORDINATES):
             for end in fields.ENDS:
-                known = file.rows[[end, f"{end}_latitude", f"{end}_longitude"]].dropna().drop_duplicates(end)
+                known = (
+                    file.rows[[end, f"{end}_latitude", f"{end}_longitude"]]
+                    .dropna()
+                    .drop_duplicates(end)
+                )
                 for name, latitude, longitude in known.itertuples(index=False):
                     given.setdefault(name, {"latitude": latitude, "longitude": longitude})
         names = [name for name in _names(file) if name not in places]
@@ -160,10 +195,16 @@ def _find_places(
         result.assumed += located.notes
         for name in names:
             if name in given:
-                places[name] = Place(given[name]["latitude"], given[name]["longitude"], given[name].get("name", ""))
+                places[name] = Place(
+                    given[name]["latitude"], given[name]["longitude"], given[name].get("name", "")
+                )
             elif aliases[name] in located.places:
                 place = located.places[aliases[name]]
-                places[name] = place if aliases[name] == name else place._replace(airport="", name=name.split(",")[0])
+                places[name] = (
+                    place
+                    if aliases[name] == name
+                    else place._replace(airport="", name=name.split(",")[0])
+                )
             elif "passengers" in file.rows:
                 problems[name] = located.problems[aliases[name]]
     return places, problems
@@ -177,7 +218,9 @@ def _number_places(
     def identity(name: str) -> str:
         return (name in places and places[name].airport) or " ".join(name.casefold().split())
 
-    by_airport = {bool(np.mean([is_code(name.upper()) for name in _names(f)]) > 0.5) for f in traffic}
+    by_airport = {
+        bool(np.mean([is_code(name.upper()) for name in _names(f)]) > 0.5) for f in traffic
+    }
     if len(by_airport) > 1:
         raise InputError(
             f"{listing(file.name for file in traffic)}: one file counts passengers by city and "
@@ -200,19 +243,30 @@ def _check_distances(file: Records, result: Imported) -> None:
     sample = file.rows.head(500).astype(dict.fromkeys(fields.ENDS, object))
     ratio = (route_lengths(sample, result.airports) / sample["distance_km"]).dropna()
     units = {"kilometres": 1.0, "miles": KM_PER_MILE, "nautical miles": KM_PER_NM}
-    fits = [unit for unit, km in units.items() if len(ratio) and abs(ratio.median() / km - 1) < 0.06]
+    fits = [
+        unit for unit, km in units.items() if len(ratio) and abs(ratio.median() / km - 1) < 0.06
+    ]
     unit = fits[0] if fits else "kilometres"
     file.rows = file.rows.assign(distance_km=file.rows["distance_km"] * units[unit])
-    basis = "which matches the coordinates" if fits else "for want of a clue; else use --column distance_miles=HEADER"
+    basis = (
+        "which matches the coordinates"
+        if fits
+        else "for want of a clue; else use --column distance_miles=HEADER"
+    )
     result.assumed.append(f"{file.name}: distances are taken as {unit}, {basis}.")
 
 
-def _without_lost_routes(routes: pd.DataFrame, problems: dict[str, str], result: Imported) -> pd.DataFrame:
+def _without_lost_routes(
+    routes: pd.DataFrame, problems: dict[str, str], result: Imported
+) -> pd.DataFrame:
     """List the places not found, and drop their routes if nothing else gives a distance."""
     listed = "; ".join(f"{name}: {problem}" for name, problem in sorted(problems.items()))
     lost = routes["distance_km"].isna()
     if lost.all():
-        raise InputError(f"No route can be located. {listed[:1500]}. {_GIVE_PLACES} A distance column also works.")
+        raise InputError(
+            f"No route can be located. {listed[:1500]}. {_GIVE_PLACES} A distance column also"
+            " works."
+        )
     if problems:
         result.dropped.append(f"Coordinates of {len(problems):,} places. {listed}. {_GIVE_PLACES}")
     if lost.any():
@@ -226,6 +280,8 @@ def _without_lost_routes(routes: pd.DataFrame, problems: dict[str, str], result:
 def _settle_money(files: Sequence[Records], result: Imported) -> None:
     currencies = {f.format.currency for f in files if "fare" in f.rows and f.format.currency}
     if len(currencies) > 1:
-        raise InputError(f"The files give fares in {listing(sorted(currencies))}. Convert them to one currency.")
+        raise InputError(
+            f"The files give fares in {listing(sorted(currencies))}. Convert them to one currency."
+        )
     result.currency = currencies.pop() if currencies else "USD"
     result.ticket_tax = max(file.format.ticket_tax for file in files)

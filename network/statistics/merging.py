@@ -23,7 +23,9 @@ def in_window(rows: pd.DataFrame, window: Window | None) -> pd.DataFrame:
     """The rows that lie wholly within the window, and those with no date."""
     if window is None:
         return rows
-    inside = (rows["start"] >= window.months[0]) & (rows["start"] + rows["months"] <= window.months[-1] + 1)
+    inside = (rows["start"] >= window.months[0]) & (
+        rows["start"] + rows["months"] <= window.months[-1] + 1
+    )
     return rows[inside | (rows["start"] == UNDATED)]
 
 
@@ -36,7 +38,9 @@ def merge(
     """
     months = window.months if window else (UNDATED,)
     parts = [_by_month(file, places, months).assign(file=i) for i, file in enumerate(files)]
-    monthly = pd.concat(parts).sort_values(["file", "months"], ascending=[True, False], kind="stable")
+    monthly = pd.concat(parts).sort_values(
+        ["file", "months"], ascending=[True, False], kind="stable"
+    )
     slot = ["start", "end", "month"]
     reporters = monthly.groupby(slot)["file"].transform("nunique").to_numpy()
     monthly = monthly.assign(**_ordered(monthly["start"], monthly["end"]))
@@ -64,7 +68,9 @@ def merge(
 def mean_fares(file: Records, places: Mapping[str, int]) -> pd.Series:
     """The fare by pair of place numbers, from a file that has no passengers."""
     ends = _ordered(*(_numbered(file.rows[end], places) for end in ("origin", "destination")))
-    return file.rows["fare"].groupby([ends["low"].rename("low"), ends["high"].rename("high")]).mean()
+    return (
+        file.rows["fare"].groupby([ends["low"].rename("low"), ends["high"].rename("high")]).mean()
+    )
 
 
 def _numbered(names: pd.Series, places: Mapping[str, int]) -> pd.Series:
@@ -89,7 +95,11 @@ def _by_month(file: Records, places: Mapping[str, int], months: tuple[int, ...])
     rows, described = file.rows, file.format
     passengers = rows["passengers"]
     flights = rows["flights"] if "flights" in rows else passengers * np.nan
-    sums = {"passengers": passengers, "flights": flights, "with_flights": passengers * flights.notna()}
+    sums = {
+        "passengers": passengers,
+        "flights": flights,
+        "with_flights": passengers * flights.notna(),
+    }
     weights = {"passengers": passengers, "flights": flights.fillna(passengers)}
     for name, by in _AVERAGES.items():
         if name in rows:
@@ -111,14 +121,20 @@ def _by_month(file: Records, places: Mapping[str, int], months: tuple[int, ...])
 
     spans = [
         (first, length, month)
-        for first, length in set(zip(totals["first"].tolist(), totals["months"].tolist(), strict=True))
+        for first, length in set(
+            zip(totals["first"].tolist(), totals["months"].tolist(), strict=True)
+        )
         for month in months
         if first == UNDATED or first <= month < first + length
     ]
     calendar = pd.DataFrame(sorted(spans), columns=["first", "months", "month"])
-    calendar["days"] = [_row_days(described.per, first, length) for first, length, _ in sorted(spans)]
+    calendar["days"] = [
+        _row_days(described.per, first, length) for first, length, _ in sorted(spans)
+    ]
     monthly = totals.merge(calendar, on=["first", "months"])
-    monthly[figures] = monthly[figures].div(monthly["days"] * (1 + described.both_directions), axis=0)
+    monthly[figures] = monthly[figures].div(
+        monthly["days"] * (1 + described.both_directions), axis=0
+    )
     if described.both_directions:
         monthly = pd.concat([monthly, monthly.rename(columns={"start": "end", "end": "start"})])
     return monthly.reset_index(drop=True)

@@ -63,12 +63,16 @@ def row_periods(table: Table) -> tuple[Array, Array]:
     return np.full(len(table.rows), UNDATED), np.ones(len(table.rows), dtype=int)
 
 
-def choose_window(months: set[int], year: int | None, quarter: int | None, by_quarter: bool) -> Window:
+def choose_window(
+    months: set[int], year: int | None, quarter: int | None, by_quarter: bool
+) -> Window:
     """The period asked for, or the latest complete one among the months that have traffic."""
     years = sorted({month // 12 for month in months}, reverse=True)
     span = f"{years[-1]} to {years[0]}" if len(years) > 1 else str(years[0])
     if year is not None and year not in years:
-        raise InputError(f"There is no traffic for {year}. The data covers {span}: choose a year in it.")
+        raise InputError(
+            f"There is no traffic for {year}. The data covers {span}: choose a year in it."
+        )
     years = years if year is None else [year]
     whole = [range(12 * y, 12 * y + 12) for y in years]
     quarters = [range(12 * y + 3 * q, 12 * y + 3 * q + 3) for y in years for q in (3, 2, 1, 0)]
@@ -82,7 +86,9 @@ def choose_window(months: set[int], year: int | None, quarter: int | None, by_qu
         for choice in choices:
             if test(choice):
                 return Window(tuple(month for month in choice if month in months))
-    raise InputError(f"There is no traffic for quarter {quarter} of {year or span}. Choose another.")
+    raise InputError(
+        f"There is no traffic for quarter {quarter} of {year or span}. Choose another."
+    )
 
 
 def _month(text: str) -> tuple[int, int] | None:
@@ -96,7 +102,9 @@ def _quarter(text: str) -> tuple[int, int] | None:
     return (3 * (int(found[1]) - 1), 3) if found else None
 
 
-def _within_year(text: str, parse: Callable[[str], tuple[int, int] | None]) -> tuple[int, int] | None:
+def _within_year(
+    text: str, parse: Callable[[str], tuple[int, int] | None]
+) -> tuple[int, int] | None:
     full = _period(text)
     return (full[0] % 12, full[1]) if full else parse(text) or _quarter(text)
 

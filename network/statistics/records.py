@@ -9,7 +9,8 @@ import pandas as pd
 from network import fields
 from network.arrays import Array
 from network.errors import InputError, listing, suggestion
-from network.statistics.formats import FORMATS, Format
+from network.statistics.formats import FORMATS
+from network.statistics.formats.format import Format
 from network.statistics.periods import DAYS, UNDATED, row_periods
 from network.tables.headers import Heading, Vocabulary, key, words
 from network.tables.numbers import Mark
@@ -71,7 +72,9 @@ def read_records(source: Source, options: Options, name: str = "") -> tuple[Reco
 
     assumed: list[str] = []
     chosen = _with_inferences(chosen, table, rows, options, assumed)
-    if "distance_km" in rows and not unit_factor("distance_km", table.fields["distance_km"].qualifiers):
+    if "distance_km" in rows and not unit_factor(
+        "distance_km", table.fields["distance_km"].qualifiers
+    ):
         rows["distance_km"] *= unit_factor("distance_km", frozenset([chosen.distance_unit or "km"]))
     else:
         chosen = replace(chosen, distance_unit="km")
@@ -98,14 +101,14 @@ def _recognise(source: Source, options: Options, name: str) -> tuple[Opened, For
         if not f.signature or any(all(key(x) in positions for x in xs) for xs in f.signature)
     )
     found = opened.header.fields
-    for extra in [field for field in found if field not in VOCABULARY]:
+    for extra in set(found) - set(VOCABULARY):
         del found[extra]
     mapped = set()
     for wanted, label in {**chosen.columns, **options.columns}.items():
         if key(label) in positions:
             position = positions[key(label)]
             target, *unit = _WITH_UNIT.get(wanted, (wanted,))
-            for other in [field for field, at in found.items() if at.position == position]:
+            for other in [taken for taken, at in found.items() if at.position == position]:
                 del found[other]
             qualifiers = frozenset(words(label)) & QUALIFIERS | frozenset(unit)
             found[target] = Heading(position, labels[position], qualifiers)
@@ -140,8 +143,15 @@ def _places(table: Table) -> dict[str, pd.Categorical]:
     for route in text.values:
         splits = (route.split(mark) for mark in (" - ", "–", "—", "-", " to ", "/", "_"))
         ends.append([end.strip() for end in next((s for s in splits if len(s) == 2), [])])
-    table.refuse(np.array([not pair for pair in ends])[text.codes], "route", "which does not name two places. Write it like OSL-BGO.")
-    return {end: categorical(text.codes, [pair[i] for pair in ends]) for i, end in enumerate(fields.ENDS)}
+    table.refuse(
+        np.array([not pair for pair in ends])[text.codes],
+        "route",
+        "which does not name two places. Write it like OSL-BGO.",
+    )
+    return {
+        end: categorical(text.codes, [pair[i] for pair in ends])
+        for i, end in enumerate(fields.ENDS)
+    }
 
 
 def _with_inferences(
@@ -163,7 +173,10 @@ def _with_inferences(
     totals = chosen.seats_are_totals
     if totals is None and "seats" in rows:
         enough = "passengers" in rows and rows["seats"].sum() >= rows["passengers"].sum()
-        totals = bool(rows["seats"].max() > _MOST_SEATS or (enough and "flights" in rows and (rows["flights"] > 1).any()))
+        totals = bool(
+            rows["seats"].max() > _MOST_SEATS
+            or (enough and "flights" in rows and (rows["flights"] > 1).any())
+        )
         meaning = "totals, like passengers" if totals else "per flight"
         assumed.append(f"{table.name}: seats are taken as {meaning}.")
     in_fares = next((w.upper() for w in sorted(said.get("fare", ())) if w in CURRENCIES), None)
@@ -199,4 +212,6 @@ def unmatched_columns(options: Options, mapped: set[str]) -> None:
     """Refuse a `--column` whose header is in none of the files."""
     absent = [f"{name}={label}" for name, label in options.columns.items() if name not in mapped]
     if absent:
-        raise InputError(f"--column {listing(absent)}: no file has such a header. Check its spelling.")
+        raise InputError(
+            f"--column {listing(absent)}: no file has such a header. Check its spelling."
+        )

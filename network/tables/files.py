@@ -44,9 +44,13 @@ def read_bytes(path: Path) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the name and the folder.") from None
     except (EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile, RuntimeError) as error:
-        raise InputError(f"{path}: the file is damaged or locked ({error}). Get a new copy.") from None
+        raise InputError(
+            f"{path}: the file is damaged or locked ({error}). Get a new copy."
+        ) from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Name a readable file.") from None
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Name a readable file."
+        ) from None
 
 
 def is_workbook(data: bytes) -> bool:

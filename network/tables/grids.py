@@ -185,5 +185,7 @@ def _sheets(data: bytes, name: str) -> list[Grid]:
             note = f"{name}: read the sheet {title!r}." if several else None
             found.append(_Sheet(sheet.to_python(skip_empty_area=False), note))
     except CalamineError as error:
-        raise InputError(f"{name}: cannot be opened as a workbook ({error}). Save it again.") from None
+        raise InputError(
+            f"{name}: cannot be opened as a workbook ({error}). Save it again."
+        ) from None
     return found

@@ -53,10 +53,17 @@ def find_header(head: list[list[str]], vocabulary: Vocabulary, keys: Sequence[st
     best = Header(0, [], {})
     for index, row in enumerate(head):
         fields = _recognise([[cell] for cell in row], names)
-        if (len(fields), min(2, sum(map(bool, row)))) > (len(best.fields), min(2, sum(map(bool, best.labels)))):
+        if (len(fields), min(2, sum(map(bool, row)))) > (
+            len(best.fields),
+            min(2, sum(map(bool, best.labels))),
+        ):
             best = Header(index + 1, row, fields)
         below = head[index + 1] if index + 1 < len(head) else []
-        if any(row) and any(below) and not any(re.fullmatch(r"\W*[1-9][\d.,\s]*\W*", c) for c in below):
+        if (
+            any(row)
+            and any(below)
+            and not any(re.fullmatch(r"\W*[1-9][\d.,\s]*\W*", c) for c in below)
+        ):
             options = list(_stacked(row, below))
             both = _recognise(options, names)
             only_units = best.first_row == index + 1 and all(
@@ -65,7 +72,9 @@ def find_header(head: list[list[str]], vocabulary: Vocabulary, keys: Sequence[st
                 if name in keys and at.position < len(below)
             )
             alone = len(_recognise([[cell] for cell in below], names))
-            if len(both) > max(len(best.fields), alone) or (only_units and both and len(both) >= len(best.fields)):
+            if len(both) > max(len(best.fields), alone) or (
+                only_units and both and len(both) >= len(best.fields)
+            ):
                 best = Header(index + 2, [choices[0] for choices in options], both)
     return best
 
@@ -92,7 +101,9 @@ def _recognise(options: list[list[str]], names: dict[str, tuple[str, int]]) -> d
     return fields
 
 
-def _field_of(label: str, names: dict[str, tuple[str, int]]) -> tuple[str, int, frozenset[str]] | None:
+def _field_of(
+    label: str, names: dict[str, tuple[str, int]]
+) -> tuple[str, int, frozenset[str]] | None:
     """The longest run of a label's words that is a known name, if the rest only qualify it."""
     parts = words(label) if len(label) < 100 else ()
     for length in range(len(parts), 0, -1):

@@ -12,7 +12,9 @@ from network.tables.units import CURRENCIES
 Mark = Literal[".", ","]
 
 _CODES = "|".join(sorted(CURRENCIES))
-_CURRENCY = re.compile(rf"(?:us|au?|ca?|nz|r)?\$|[€£¥₹]|(?<![a-z])(?:{_CODES}|kr\.?|zł)(?![a-z])", re.I)
+_CURRENCY = re.compile(
+    rf"(?:us|au?|ca?|nz|r)?\$|[€£¥₹]|(?<![a-z])(?:{_CODES}|kr\.?|zł)(?![a-z])", re.I
+)
 _SIGNS = {"$": "USD", "US$": "USD", "A$": "AUD", "AU$": "AUD", "C$": "CAD", "CA$": "CAD"}
 _SIGNS |= {"NZ$": "NZD", "R$": "BRL", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR"}
 _SPACED_GROUP = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from network.tables.numbers import Mark
 from network.tables.units import multiple, unit_factor
 from network.tables.writing import unguarded
 
-Source = Path | pd.DataFrame
+Source: TypeAlias = Path | pd.DataFrame
 
 
 @dataclass(eq=False)
@@ -31,13 +32,17 @@ class Opened:
     header: Header
 
     @classmethod
-    def of(cls, source: Source, vocabulary: Vocabulary, keys: Sequence[str], name: str = "") -> "Opened":
+    def of(
+        cls, source: Source, vocabulary: Vocabulary, keys: Sequence[str], name: str = ""
+    ) -> "Opened":
         """Take the sheet or the delimiter under which the most fields are recognised."""
         is_file = isinstance(source, Path)
         ways: list[Grid] = grids(source) if is_file else [FrameGrid(source)]
         name = name or (source.name if is_file else "the DataFrame")
         found = [cls(name, grid, find_header(grid.head, vocabulary, keys)) for grid in ways]
-        best = max(found, key=lambda way: (len(way.header.fields), len(way.header.labels)), default=None)
+        best = max(
+            found, key=lambda way: (len(way.header.fields), len(way.header.labels)), default=None
+        )
         if best is None or not any(best.header.labels):
             raise InputError(f"{name}: the table is empty. It needs a header row and some data.")
         return best
@@ -72,7 +77,9 @@ class Opened:
         table.point_by_default = self.grid.point_by_default
         table.notes = [self.grid.note] if self.grid.note else []
         if skipped.any():
-            table.notes.append(f"{self.name}: skipped totals or notes in row {listing(rows[skipped])}.")
+            table.notes.append(
+                f"{self.name}: skipped totals or notes in row {listing(rows[skipped])}."
+            )
         if not kept.any():
             raise InputError(f"{self.name}: there are no rows under the header. Add some.")
         # Only a number that spills past the last column is a sign of a split cell.
@@ -81,7 +88,7 @@ class Opened:
             raise table.error(
                 int(split.argmax()),
                 "it has more cells than the header. Put quotation marks around any value "
-                "that contains the separator, such as \"1,234\".",
+                'that contains the separator, such as "1,234".',
             )
         return table
 
@@ -107,7 +114,9 @@ class Table:
         if wrong.any():
             first = int(wrong.argmax())
             cell = as_text(self.columns[name][first])
-            others = f" Likewise in row {listing(self.rows[wrong][1:], 5)}." if wrong.sum() > 1 else ""
+            others = (
+                f" Likewise in row {listing(self.rows[wrong][1:], 5)}." if wrong.sum() > 1 else ""
+            )
             shown = f"is {cell[:60]!r}" if cell else "is empty"
             raise self.error(first, f"{self.fields[name].label} {shown}, {problem}{others}")
 
@@ -117,14 +126,21 @@ class Table:
         return Column(column.codes, [unguarded(as_text(value)) for value in column.values])
 
     def numbers(
-        self, names: Sequence[str], decimal: Mark | None, how_to_say: str, missing: Collection[str] = (), usual: Mark | None = None
+        self,
+        names: Sequence[str],
+        decimal: Mark | None,
+        how_to_say: str,
+        missing: Collection[str] = (),
+        usual: Mark | None = None,
     ) -> dict[str, Array]:
         """Those of these columns that exist, in their fields' units, with NaN for empty cells.
 
         A column's own values decide its decimal mark, or else those of the other columns, or
         else the `usual` mark. `how_to_say` tells the user how to settle it when none does.
         """
-        read = {name: numbers.read(self.columns[name].values) for name in names if name in self.columns}
+        read = {
+            name: numbers.read(self.columns[name].values) for name in names if name in self.columns
+        }
         clues = {name: readings.clues() for name, readings in read.items()}
         in_file = {mark for found in clues.values() for mark, count in found.items() if count}
         result = {}
@@ -136,13 +152,20 @@ class Table:
                 unsure = readings.ambiguous()[column.codes]
                 if self.point_by_default:
                     unsure &= column.where(lambda value: "," in str(value))
-                self.refuse(unsure, name, f"which is ambiguous: its mark could separate thousands or decimals. {how_to_say}")
+                self.refuse(
+                    unsure,
+                    name,
+                    "which is ambiguous: its mark could separate thousands or decimals."
+                    f" {how_to_say}",
+                )
             values = readings.under(mark or ".")[column.codes]
             unread = np.isnan(values)
             if unread.any():
                 unread &= column.where(lambda value: value != "" and value not in missing)
                 clash = unread & column.where(numbers.is_number)
-                self.refuse(clash, name, f"but the decimal mark here is {mark!r}. Use one mark throughout.")
+                self.refuse(
+                    clash, name, f"but the decimal mark here is {mark!r}. Use one mark throughout."
+                )
                 self.refuse(unread, name, "which is not a number. Write a number there.")
             qualifiers = self.fields[name].qualifiers
             has_own_unit = any("%" in str(value) for value in column.values[:5])

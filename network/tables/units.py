@@ -34,7 +34,9 @@ QUALIFIERS = frozenset(
 
 def unit_factor(field: str, qualifiers: frozenset[str]) -> float | None:
     """What converts a column to its field's unit, or None if its header names no unit."""
-    return next((factor for word, factor in _UNITS.get(field, {}).items() if word in qualifiers), None)
+    return next(
+        (factor for word, factor in _UNITS.get(field, {}).items() if word in qualifiers), None
+    )
 
 
 def multiple(qualifiers: frozenset[str]) -> float:

@@ -36,12 +36,16 @@ def read_back(path: Path, text_columns: tuple[str, ...]) -> pd.DataFrame:
     """Read a table that `write_csv` wrote."""
     converters = dict.fromkeys(text_columns, unguarded)
     return pd.read_csv(
-        path, converters=converters, keep_default_na=False, na_values=[""], float_precision="round_trip"
+        path,
+        converters=converters,
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
     )
 
 
 def _cells(column: pd.Series) -> list[str]:
-    if column.dtype.kind in "fi":
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fi":
         digits = to_json(column.tolist()).decode()[1:-1]
         return digits.replace("NaN", "").replace("Infinity", "inf").split(",")
     codes, values = pd.factorize(column)

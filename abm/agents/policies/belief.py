@@ -61,4 +61,7 @@ def _fares_refused(seen: Observation) -> Array:
         return refused
     if market.block_hours @ seen.flights >= market.fleet_hours * (1 - 1e-9):
         return np.full(market.size, np.inf)  # It may only have lost its aircraft to a better route.
-    return (market.flight_cost + market.tariff.fees(seen.rates)) / (market.kept * market.load)
+    break_even: Array = (market.flight_cost + market.tariff.fees(seen.rates)) / (
+        market.kept * market.load
+    )
+    return break_even

@@ -40,6 +40,9 @@ class Learning(Policy):
         if view.round not in CAUTION or not (units := tariff.units_flown(last.flights)):
             return super().move(view, target, adjustment)
         step = min(adjustment, CAUTION[view.round]) * (target - last.rates)
-        probe = np.minimum(LEAST_PROBE * last.totals.sales / units * tariff.pattern, tariff.ceiling / 2)
+        probe = np.minimum(
+            LEAST_PROBE * last.totals.sales / units * tariff.pattern, tariff.ceiling / 2
+        )
         probe = np.where(last.rates + probe > tariff.ceiling, -probe, probe)
-        return last.rates + np.where(np.abs(step) > np.abs(probe), step, probe)
+        posted: Array = last.rates + np.where(np.abs(step) > np.abs(probe), step, probe)
+        return posted

@@ -66,7 +66,8 @@ class Policy:
 
     def move(self, view: View, target: Array, adjustment: float) -> Array:
         """The rates to post: a share of the way from the last ones to the target."""
-        return view.last.rates + adjustment * (target - view.last.rates)
+        posted: Array = view.last.rates + adjustment * (target - view.last.rates)
+        return posted
 
     def observe(self, outcome: Observation) -> None:
         """Take note of a finished round."""

@@ -67,7 +67,8 @@ class RiskSharing(Policy):
     @property
     def memory(self) -> Array:
         """The carry-overs on their way, per planned unit."""
-        return np.append(self.carried, self.owed) / self.planned_units
+        per_unit: Array = np.append(self.carried, self.owed) / self.planned_units
+        return per_unit
 
     @memory.setter
     def memory(self, values: Array) -> None:

@@ -92,6 +92,6 @@ class Loading:
             return float(result.centre[0])
 
         total = last(lambda total: tempted(0.0, total, arcs.end <= fare_rate), least, most)
-        top = last(lambda top: weights(top, total) @ lever <= wanted, 0.0, most)
+        top = last(lambda top: float(weights(top, total) @ lever) <= wanted, 0.0, most)
         top = last(lambda top: not tempted(top, total, arcs.end > fare_rate), 0.0, top)
         return self.fees(weights(top, total)), cuts

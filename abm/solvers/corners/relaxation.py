@@ -41,7 +41,9 @@ def relaxed_pieces(loading: Loading, goal: Goal) -> Pieces:
             Pieces(
                 start,
                 end,
-                np.array([objective + worth * fees, *floors, *((o - fees) * worth for o in limits), fees]),
+                np.array(
+                    [objective + worth * fees, *floors, *((o - fees) * worth for o in limits), fees]
+                ),
             )
             for fees in limits
         ]

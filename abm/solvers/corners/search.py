@@ -43,7 +43,9 @@ def solve_corners(market: Market, goal: Goal) -> Attempt:
 def _wanted(loading: Loading, goal: Goal, fare_rate: float) -> float:
     """The total fees that the goal asks for at a fare rate: the least, unless it gains by more."""
     market, flights = loading.market, loading.arcs.flights(fare_rate)
-    totals = add_up(market, 0 * flights, fare_rate * market.block_hours, flights, market.load * flights)
+    totals = add_up(
+        market, 0 * flights, fare_rate * market.block_hours, flights, market.load * flights
+    )
     _, *slacks = goal.scaled(market, totals)
     worth, *effects = goal.scaled(market, Totals(fees=1.0))
     limits = [(effect, -slack / effect) for slack, effect in zip(slacks, effects, strict=True)]

@@ -26,7 +26,8 @@ def traced_pieces(market: Market, measures: Callable[[Totals], list[Any]], end: 
     """
     assert market.tariff.units is not None
     forms, units = Forms.of(market, measures), market.tariff.units[:, 0]
-    edges, rows = [0.0], []
+    edges = [0.0]
+    rows: list[Array] = []
     is_open = None
     while not rows or edges[-1] < end:
         inside = min(edges[-1] + STEP_IN * end, end)

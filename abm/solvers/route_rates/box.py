@@ -61,7 +61,9 @@ class Box:
         """The relaxed lower and upper limits at each end of the range of μ, each (2, routes)."""
         shifts, middle = np.outer(self.prices, self.drop), np.mean(self.prices) * self.drop
         low = np.where(self.capped - middle > self.low, self.capped - shifts, self.low)
-        high = np.where(self.free - middle >= self.high, self.high, np.maximum(self.free - shifts, 0))
+        high = np.where(
+            self.free - middle >= self.high, self.high, np.maximum(self.free - shifts, 0)
+        )
         return low, np.maximum(low, high)
 
     def maximiser(self, forms: Forms) -> Maximiser:
@@ -158,7 +160,8 @@ def _best(gain: Array, bend: Array, low: Array, high: Array) -> Array:
         np.maximum(top, low, out=top)
         return np.minimum(top, high, out=top)
     corner = np.where(gain >= bend * (low + high), high, low)
-    return np.clip(np.divide(gain, 2 * bend, out=corner, where=bend > 1e-200), low, high)
+    best: Array = np.clip(np.divide(gain, 2 * bend, out=corner, where=bend > 1e-200), low, high)
+    return best
 
 
 def _best_over_prices(

@@ -81,7 +81,12 @@ class Linked:
         ]
         rows, bounds = (np.concatenate(part) for part in zip(*limits, strict=True))
         lengths = np.maximum(np.linalg.norm(rows, axis=1), 1e-300)
-        return to_flights, to_price, rows / lengths[:, None], np.clip(bounds, -1e3 * lengths, 1e3 * lengths) / lengths
+        return (
+            to_flights,
+            to_price,
+            rows / lengths[:, None],
+            np.clip(bounds, -1e3 * lengths, 1e3 * lengths) / lengths,
+        )
 
     def _holds_a_schedule(self) -> bool:
         _, _, rows, bounds = self._polytope
@@ -123,7 +128,10 @@ class Linked:
         if subsidy.max() <= 1e-13 * self.market.money_scale:
             return []
         route = np.arange(len(subsidy)) == subsidy.argmax()
-        halves = replace(self, charged=self.charged | route), replace(self, closed=self.closed | route)
+        halves = (
+            replace(self, charged=self.charged | route),
+            replace(self, closed=self.closed | route),
+        )
         return [half for half in halves if half._holds_a_schedule()]
 
     def around(self, blend: Blend) -> "Linked | None":
@@ -157,4 +165,5 @@ def _best_within(gain: Array, bend: Array, rows: Array, bounds: Array) -> Array:
     try:
         return np.linalg.solve(kkt, target)[: len(gain)]
     except np.linalg.LinAlgError:  # The binding rows contradict each other.
-        return np.linalg.lstsq(kkt, target)[0][: len(gain)]
+        nearest: Array = np.linalg.lstsq(kkt, target)[0][: len(gain)]
+        return nearest

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol, Self, TypeAlias
 
+import numpy as np
+
 from abm.solvers.forms import Forms
 from network.arrays import Array
 
@@ -33,7 +35,7 @@ class Blend(NamedTuple):
     @property
     def x(self) -> Array:
         """The mean schedule."""
-        mean: Array = sum(w * point.x for w, point in zip(self.weights, self.points, strict=True))
+        mean: Array = self.weights @ np.array([point.x for point in self.points])
         return mean
 
     @property

@@ -119,7 +119,9 @@ def _repair(attempt: Attempt, region: Region, forms: Forms, blend: Blend, steps:
         if nearby is None:
             return
         flights = region.flights(blend.x)
-        eroded = market.dilution * flights if market.dilution.ndim == 1 else market.dilution @ flights
+        eroded = (
+            market.dilution * flights if market.dilution.ndim == 1 else market.dilution @ flights
+        )
         convex = np.maximum(forms.square, 0.0)
         tangents = Forms(
             forms.linear + 2 * convex * eroded,

@@ -28,8 +28,8 @@ def _reshape(opened: Opened) -> Table:
     rows: dict[str, dict[tuple[str, ...], int]] = {}
     for position in range(len(wide.rows)):
         parts = ",".join(str(wide.columns[str(i)][position]) for i in packed).split(",")
-        if pair := _PAIR.fullmatch(parts[-1].strip()):
-            rows.setdefault(parts[-2].strip(), {})[pair.groups()] = position
+        if ends := _PAIR.fullmatch(parts[-1].strip()):
+            rows.setdefault(parts[-2].strip(), {})[ends.groups()] = position
     chosen = {
         field: rows[found[0]]
         for field, codes in _MEASURES.items()
@@ -45,12 +45,21 @@ def _reshape(opened: Opened) -> Table:
     cells = np.full((len(wide.rows) + 1, len(periods)), "", dtype=object)
     for index, i in enumerate(periods):
         column = wide.columns[str(i)]
-        bare = [_FLAGS.sub("", v) if isinstance(v, str) and v[:1] in ":0123456789" else v for v in column.values]
-        cells[:-1, index] = np.array(["" if as_text(v) == ":" else v for v in bare], dtype=object)[column.codes]
+        bare = [
+            _FLAGS.sub("", v) if isinstance(v, str) and v[:1] in ":0123456789" else v
+            for v in column.values
+        ]
+        cells[:-1, index] = np.array(["" if as_text(v) == ":" else v for v in bare], dtype=object)[
+            column.codes
+        ]
     figures = {field: cells[[at.get(pair, -1) for pair in pairs]] for field, at in chosen.items()}
     pair, period = np.nonzero(figures["passengers"] != "")
     columns = {field: Column.of(values[pair, period]) for field, values in figures.items()}
-    for name, part in zip(("origin_country", "origin", "destination_country", "destination"), zip(*pairs, strict=True), strict=True):
+    for name, part in zip(
+        ("origin_country", "origin", "destination_country", "destination"),
+        zip(*pairs, strict=True),
+        strict=True,
+    ):
         columns[name] = Column.of(np.array(part, dtype=object)[pair])
     columns["period"] = Column(period, [labels[i] for i in periods])
     fields = {name: Heading(0, name, frozenset()) for name in columns}

@@ -1,0 +1,1 @@
+"""Flow maps: where things go on the page, and how to draw them."""

@@ -1,0 +1,203 @@
+"""Draw flows on a layout with Matplotlib."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import colormaps, patheffects
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Colormap, LinearSegmentedColormap, Normalize
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from network.arrays import Array
+from network.maps.labels import place_labels
+from network.maps.layout import Layout
+
+INK, BORDER, CLOSED = "#22282e", "#b9bfc6", "#6b7177"
+SEA, LAND, ABROAD, COAST = "#e4edf4", "#fffefb", "#e9e8e4", "#8d949b"
+LEGEND_HEIGHT = 0.105
+
+# Both stay dark enough to see on the land, and differ in lightness for colour-blind readers.
+SEQUENTIAL = LinearSegmentedColormap.from_list(
+    "flows", colormaps["viridis"](np.linspace(0.8, 0, 16))
+)
+DIVERGING = LinearSegmentedColormap.from_list(
+    "change", ["#8c3800", "#e08214", "#b5b5b5", "#4393c3", "#08306b"]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """What to show on each route. `most` is the traffic that gets the widest line."""
+
+    traffic: Array
+    values: Array
+    closed: Array
+    most: float
+    norm: Normalize
+    palette: Colormap
+    traffic_label: str
+    value_label: str
+
+
+def plain(text: str) -> str:
+    """Users' text, with nothing that Matplotlib would read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def short_number(value: float, _position: float | None = None) -> str:
+    """A tick label such as 12.5k."""
+    size, suffix = next(
+        (pair for pair in ((1e9, "bn"), (1e6, "M"), (1e4, "k")) if abs(value) >= pair[0]), (1, "")
+    )
+    return f"{value / (1e3 if suffix == 'k' else size) + 0.0:,.6g}{suffix}".replace("-", "−")
+
+
+def line_widths(layout: Layout, share: Array) -> Array:
+    """Widths in frame units, in proportion to traffic, and finer in a crowded network."""
+    widest = np.clip(0.026 / len(layout.ends) ** 0.19, 0.005, 0.014)
+    widths: Array = np.maximum(widest * share, 0.00022 if len(layout.ends) > 300 else 0.0009)
+    return widths
+
+
+def opacity(layout: Layout, share: Array) -> Array:
+    """In a crowded network, thin routes recede so that the busiest stand out."""
+    faintest = float(np.clip((60 / len(layout.ends)) ** 0.65, 0.1, 0.9))
+    return np.minimum(0.95, faintest + (1 - faintest) * 2.2 * share**1.4)
+
+
+def draw_flows(ax: Axes, layout: Layout, names: list[str], flows: Flows) -> None:
+    """Fill the axes with the map, and its legends below."""
+    ax.set(xlim=(0, 1), ylim=(-LEGEND_HEIGHT, layout.height), aspect="equal")
+    ax.set_axis_off()
+    ax.apply_aspect()
+    points = ax.get_window_extent().width * 72 / ax.figure.dpi  # in one frame unit
+    font = float(np.clip(points / 78, 5, 9.5))
+    share = flows.traffic / flows.most
+    colours = flows.palette(flows.norm(flows.values))
+    colours[:, 3] = opacity(layout, share)
+    widths = line_widths(layout, share) * points
+    crowded = len(layout.ends) > 300
+
+    for depth, panel in enumerate(layout.panels):
+        mapped = bool(panel.home or panel.abroad) or depth > 0
+        frame = Rectangle(
+            tuple(panel.corner), *panel.size, fc=SEA if mapped else LAND, lw=0, zorder=depth
+        )
+        ax.add_patch(frame)
+        ax.add_patch(
+            Rectangle(
+                tuple(panel.corner),
+                *panel.size,
+                fill=False,
+                ec=COAST,
+                lw=0.6,
+                zorder=depth + 0.9,
+                clip_on=False,
+            )
+        )
+        order = np.argsort(share[panel.routes], kind="stable")
+        routes, paths = panel.routes[order], panel.paths[order]
+        shut = flows.closed[routes]
+        for layer in (
+            PolyCollection(panel.abroad, fc=ABROAD, ec=BORDER, lw=0.3),
+            PolyCollection(panel.home, fc=LAND, ec=COAST, lw=0.5),
+            LineCollection(panel.states, colors=BORDER, lw=0.25),
+            LineCollection(
+                list(paths[shut]),
+                colors=CLOSED,
+                lw=0.35 if crowded else 1.0,
+                linestyles=(0, (3, 3)),
+                alpha=0.5 if crowded else 1,
+            ),
+            LineCollection(
+                list(paths[~shut]),
+                colors=colours[routes[~shut]],
+                linewidths=widths[routes[~shut]],
+                capstyle="round",
+            ),
+        ):
+            layer.set_zorder(depth + 0.5)
+            ax.add_collection(layer, autolim=False)
+            layer.set_clip_path(frame)
+
+    top = len(layout.panels) + 1
+    at_airports = layout.at_airports(flows.traffic)
+    area = (1.5 if crowded else 9) + 34 * at_airports / (at_airports.max() or 1)
+    ax.scatter(
+        layout.spots[:, 0],
+        layout.spots[:, 1],
+        s=area * (points / 700) ** 2,
+        fc="white",
+        ec=INK,
+        lw=0.5,
+        zorder=top,
+    )
+    halo = [patheffects.withStroke(linewidth=2.4, foreground="white")]
+    for label in place_labels(layout, names, at_airports, font / points):
+        ax.text(
+            label.centre[0],
+            label.centre[1],
+            plain(label.text),
+            size=font,
+            weight="bold",
+            color=INK,
+            ha="center",
+            va="center",
+            path_effects=halo,
+            zorder=top,
+        )
+    _legends(ax, layout, flows, points, font)
+
+
+def _legends(ax: Axes, layout: Layout, flows: Flows, points: float, font: float) -> None:
+    title_y, key_y, tick_y = -0.028, -0.052, -0.078
+
+    def write(x: float, y: float, text: str, align: str = "left") -> None:
+        ax.text(x, y, plain(text), size=font, color=INK, ha=align, va="center")
+
+    if flows.closed.all():
+        write(0, title_y, "Every route is closed.")
+        return
+    write(0, title_y, flows.traffic_label)
+    steps = [
+        x
+        for x in np.outer(10 ** (np.floor(np.log10(flows.most)) + np.arange(-1, 1)), [1, 2, 5]).flat
+        if x <= flows.most
+    ]
+    for index, step in enumerate(steps[-3:]):
+        width = float(line_widths(layout, np.array(step / flows.most))) * points
+        ax.plot(
+            [0.1 * index, 0.1 * index + 0.07],
+            [key_y] * 2,
+            lw=width,
+            color=CLOSED,
+            solid_capstyle="butt",
+        )
+        write(0.1 * index + 0.035, tick_y, short_number(step), "center")
+    if flows.closed.any():
+        ax.plot([0.34, 0.43], [key_y] * 2, lw=1, color=CLOSED, ls=(0, (3, 3)))
+        write(0.385, tick_y, f"{flows.closed.sum():,} closed", "center")
+    if layout.unplaced:
+        ax.text(
+            0.995,
+            0.005,
+            f"Not drawn, for want of coordinates: {layout.unplaced:,} of the routes",
+            size=0.85 * font,
+            color=CLOSED,
+            ha="right",
+            va="bottom",
+            zorder=9,
+        )
+
+    write(0.58, title_y, flows.value_label)
+    bar = ax.inset_axes((0.58, key_y - 0.007, 0.4, 0.014), transform=ax.transData)
+    scale = ax.figure.colorbar(
+        ScalarMappable(flows.norm, flows.palette), cax=bar, orientation="horizontal"
+    )
+    scale.set_ticks(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    bar.xaxis.set_major_formatter(short_number)
+    bar.tick_params(labelsize=font, length=2, colors=INK)
+    bar.spines[:].set_visible(False)
