@@ -1,0 +1,69 @@
+"""A run as a folder, and back."""
+
+import json
+from os import PathLike
+from pathlib import Path
+
+import tomli_w
+
+from network.errors import InputError
+from network.tables.writing import read_back, write_csv
+from scenarios.assembly import Assembly
+from scenarios.folders import writing_folder
+from scenarios.parsing import check_version
+from scenarios.results import Run
+from scenarios.scenario import load
+
+
+def save_run(
+    run: Run, folder: str | PathLike[str], *, plots: bool = True, gif: bool = False
+) -> None:
+    """Write the tables, the scenario with its inputs, the figures and the report."""
+    with writing_folder(Path(folder), "run") as draft:
+        write_csv(run.rounds, draft / "rounds.csv")
+        write_csv(run.routes, draft / "routes.csv")
+        summary = json.dumps(run.summary, allow_nan=False)
+        (draft / "summary.json").write_text(summary + "\n", encoding="utf-8")
+        write_scenario(run.scenario, draft, run.summary["policy"])
+        # Matplotlib is slow to load, so it waits until a picture is wanted.
+        if plots:
+            from scenarios.report import write_run_report
+
+            write_run_report(run, draft)
+        if gif:
+            from scenarios.figures import animation
+
+            animation(run, draft / "rounds.gif")
+
+
+def load_run(folder: str | PathLike[str]) -> Run:
+    """Open a folder that `skytoll run` or `save_run` wrote."""
+    path = Path(folder)
+    try:
+        summary = json.loads((path / "summary.json").read_text(encoding="utf-8"))
+        check_version(summary["format_version"], str(path))
+        rounds = read_back(path / "rounds.csv", ("ownership",))
+        routes = read_back(path / "routes.csv", ("route",))
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"{path} is not a whole run folder ({error}). Name a run's output."
+        ) from None
+    return Run(load(path / "scenario.toml"), summary, rounds, routes)
+
+
+def write_scenario(scenario: Assembly, folder: Path, policy: str) -> None:
+    """Write `scenario.toml` with every default filled in, and its tables under `inputs/`."""
+    (folder / "inputs").mkdir()
+    network = {"decimal": "."}
+    for name, table in scenario.tables.by_name().items():
+        network[name] = f"inputs/{name}.csv"
+        write_csv(table, folder / network[name])
+    settings = {**scenario.filled_settings(), "title": scenario.title, "network": network}
+    text = tomli_w.dumps(settings)
+    if policy != scenario.settings.ats.policy:
+        text = (
+            f"# The run used the Python policy {policy}. Pass it again to repeat the run.\n{text}"
+        )
+    (folder / "scenario.toml").write_text(text, encoding="utf-8")

@@ -1,0 +1,193 @@
+"""The keys of a scenario file, with their defaults and limits. `docs/scenario.md` explains them."""
+
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from abm.agents.policies import POLICIES
+from abm.economics.market import Fares, Ownership
+from abm.economics.schemes import SCHEMES
+from network.defaults import Defaults
+from network.errors import suggestion
+from network.inputs import LARGEST
+
+FORMAT_VERSION = 1
+MOST_ROUNDS = 100_000
+INFINITY = float("inf")
+
+
+def _one_of(names: Any) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in names:
+            raise ValueError(f"must be one of {', '.join(names)}.{suggestion(name, names)}")
+        return name
+
+    return AfterValidator(check)
+
+
+Money = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
+Amount = Annotated[float, Field(ge=0, le=LARGEST)]
+Positive = Annotated[float, Field(gt=0, le=LARGEST)]
+Limit = Annotated[float, Field(ge=0)]  # inf for none
+Share = Annotated[float, Field(ge=0, le=1)]
+BelowOne = Annotated[float, Field(ge=0, lt=1)]
+Rounds = Annotated[int, Field(ge=1, le=MOST_ROUNDS)]
+SchemeName = Annotated[str, _one_of(SCHEMES)]
+
+_USUAL = Defaults()
+
+
+class Section(BaseModel):
+    """Unknown keys are errors, and so is text where a number belongs."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
+
+
+class Network(Section):
+    """Where the tables are, relative to the scenario file."""
+
+    routes: str
+    airports: str | None = None
+    cross_effects: str | None = None
+    international: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+class Ats(Section):
+    """The provider."""
+
+    ownership: Ownership = "public"
+    scheme: SchemeName = "per_hour"
+    cost_per_hour: Amount = 0.0
+    fixed_cost: Amount = 0.0
+    min_return: Money = 0.0
+    max_rate: Limit = INFINITY
+    terminal_rate: Amount = 0.0
+    policy: Annotated[str, _one_of(POLICIES)] = "learning"
+    initial_rate: Amount | list[Amount] | Literal["today"] = "today"
+    adjustment: Annotated[float, Field(gt=0, le=1)] = 1.0
+    prior_slope: Annotated[float, Field(ge=1e-3, le=1e3)] = 1.5
+    price_cap: Limit = INFINITY
+    cap_fall: BelowOne = 0.02
+    carry_over_rounds: Annotated[int, Field(ge=1, le=20)] = 1
+
+
+class Airlines(Section):
+    """The airline sector."""
+
+    fares: Fares = "per_route"
+    competitors: Annotated[int, Field(ge=1, le=10_000)] = 1
+    tax_aware: bool = True
+    fixed_cost: Amount = 0.0
+    min_return: Money = 0.0
+    fleet_hours: Annotated[float, Field(gt=0)] = INFINITY
+    international_share: Share = 0.0
+    max_flight_change: Annotated[float, Field(gt=0)] = INFINITY
+
+
+class Passengers(Section):
+    """The travellers."""
+
+    business_share: Share = 0.3
+    habit: BelowOne = 0.0
+    business_habit: BelowOne | None = None
+    noise: Share = 0.0
+
+
+class Tax(Section):
+    """Ticket taxes, as shares of the fare that passengers pay."""
+
+    domestic: BelowOne = 0.0
+    domestic_to_ats: Share = 0.0
+    international: BelowOne = 0.0
+    international_to_ats: Share = 0.0
+
+
+class Calibration(Section):
+    """The conditions under which the route table's traffic and fares were observed."""
+
+    elasticity: Annotated[float, Field(ge=-100, lt=0)] = -0.8
+    tax: BelowOne | None = None
+    scheme: SchemeName | None = None
+    rate: Amount | list[Amount] = 0.0
+    terminal_rate: Amount = 0.0
+
+
+class RouteDefaults(Section):
+    """What stands in for the route table's gaps."""
+
+    seats: Positive = _USUAL.seats
+    load_factor: Annotated[float, Field(gt=0, le=1)] = _USUAL.load_factor
+    base_fare: Positive = _USUAL.base_fare
+    fare_per_km: Amount = _USUAL.fare_per_km
+    ground_hours: Positive = _USUAL.ground_hours
+    speed_kmh: Positive = _USUAL.speed_kmh
+
+
+class RunSettings(Section):
+    """How long to play."""
+
+    rounds: Annotated[int, Field(ge=0, le=MOST_ROUNDS)] | None = None
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    stop_at_rest: bool = True
+
+
+class ShockSettings(Section):
+    """One `[[shocks]]` entry."""
+
+    kind: Literal["demand", "airline_cost", "provider_cost", "tax", "fleet", "ownership"]
+    round: Rounds
+    factor: Annotated[float, Field(ge=0, le=1e6)] | None = None
+    value: Amount | str | None = None
+    path: Annotated[list[Amount | str], Field(min_length=1, max_length=10_000)] | None = None
+    duration: Rounds | None = None
+    airport: str | None = None
+    route: str | None = None
+    label: str | None = None
+
+    @property
+    def levels(self) -> list[Any]:
+        """The level in each round from the first."""
+        return self.path or [self.value if self.factor is None else self.factor]
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        usual = {"tax": ["value"], "ownership": ["value"], "fleet": ["factor", "value"]}
+        allowed = [*usual.get(self.kind, ["factor"]), "path"]
+        given = [key for key in ("factor", "value", "path") if getattr(self, key) is not None]
+        if len(given) != 1 or given[0] not in allowed:
+            raise ValueError(f"needs exactly one of {' or '.join(allowed)} for this kind.")
+        if self.airport and self.route:
+            raise ValueError("names both an airport and a route. Keep one.")
+        if (self.airport or self.route) and self.kind in ("fleet", "ownership"):
+            raise ValueError("applies to the whole network. Remove its airport or route.")
+        for level in self.levels:
+            if self.kind == "ownership":
+                if level not in get_args(Ownership):
+                    raise ValueError(f"has {level!r}. Use {', '.join(get_args(Ownership))}.")
+            elif isinstance(level, str):
+                raise ValueError(f"has {level!r} where a number belongs.")
+            elif self.kind == "tax" and level >= 1:
+                raise ValueError(f"has a tax of {level:g}. Write {level:g}% as {level / 100:g}.")
+            elif self.kind == "fleet" and level == 0:
+                raise ValueError("leaves no fleet. Use a level above zero.")
+        return self
+
+
+class Settings(Section):
+    """A whole scenario file."""
+
+    format_version: Annotated[int, Field(ge=1)] = FORMAT_VERSION
+    title: str = ""
+    currency: str = "EUR"
+    period: str = "day"
+    notes: list[str] = []
+    network: Network
+    ats: Ats = Ats()
+    airlines: Airlines = Airlines()
+    passengers: Passengers = Passengers()
+    tax: Tax = Tax()
+    calibration: Calibration = Calibration()
+    defaults: RouteDefaults = RouteDefaults()
+    run: RunSettings = RunSettings()
+    shocks: list[ShockSettings] = []

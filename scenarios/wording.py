@@ -1,0 +1,205 @@
+"""Figures and findings in plain words, shared by the command, the report and the dashboard."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from abm.economics.market import Market
+from abm.solvers.solve import Solution
+from scenarios.assembly import Assembly
+
+LABELS = {
+    "rate": "Rate",
+    "rate_2": "Oceanic rate",
+    "mean_fare": "Mean fare",
+    "passengers": "Passengers",
+    "fees_paid": "Fees paid",
+    "ats_return": "Provider's return",
+    "airline_return": "Airlines' return",
+    "tax_revenue": "Tax kept by the state",
+    "consumer_surplus": "Consumer surplus",
+    "total_surplus": "Total surplus",
+}
+ACTORS = {
+    "passengers": "consumer_surplus",
+    "airlines": "airline_return",
+    "provider": "ats_return",
+    "state": "tax_revenue",
+}
+
+
+def number(value: float | None, sign: str = "") -> str:
+    """A figure for a table: whole if it is large, and with enough decimals if it is small."""
+    if value is None or math.isnan(value):
+        return "–"
+    size = abs(value)
+    if size >= 10_000 or size == 0:
+        return f"{value + 0.0:{sign if size else ''},.0f}"
+    return f"{value:{sign},.2f}" if size >= 1 else f"{value:{sign}.3g}"
+
+
+def rounded(value: float) -> str:
+    """A figure for a sentence, such as "17.2 million"."""
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{value / size:,.{2 if abs(value) < 10 * size else 1}f} {word}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else number(value)
+
+
+def label(scenario: Assembly, name: str) -> str:
+    """What a figure is called. With a fee per route, `rate` is their mean."""
+    if name == "rate" and scenario.market.tariff.units is None:
+        return "Mean fee"
+    return LABELS[name]
+
+
+def unit(scenario: Assembly, name: str) -> str:
+    """The unit of one of the figures in `LABELS`."""
+    currency, period = scenario.settings.currency, scenario.settings.period
+    if name.startswith("rate"):
+        return scenario.rate_units[0 if name == "rate" else 1]
+    return {"mean_fare": currency, "passengers": f"per {period}"}.get(
+        name, f"{currency} per {period}"
+    )
+
+
+def tidied(figures: Mapping[str, Any]) -> dict[str, float | None]:
+    """The figures that have a label, with the dust of rounding shown as zero."""
+    dust = 1e-6 * abs(figures.get("fees_paid") or 0)
+    return {
+        name: 0.0 if name.endswith("_return") and abs(figures[name] or 0) < dust else figures[name]
+        for name in LABELS
+        if name in figures
+    }
+
+
+def infeasibility(scenario: Assembly, market: Market, solution: Solution) -> str:
+    """Which floor cannot be met, and the best return that can be reached."""
+    who, key, floor = "The airlines'", "airlines.min_return", market.airline_floor
+    condition, advice = "", "airlines.fixed_cost"
+    if solution.unmet == "ats_return":
+        who, key, floor = "The provider's", "ats.min_return", market.ats_floor
+        condition, advice = " while the airlines keep their floor", "ats.fixed_cost"
+    best = "the best return that can be reached" if solution.proved else "the best return found"
+    doubt = (
+        ""
+        if solution.proved
+        else " The search found no feasible rates, but has not proved that there are none."
+    )
+    return (
+        f"{who} floor ({key} = {number(floor)}) cannot be met: {best}{condition} is"
+        f" {number(solution.objective)} {unit(scenario, 'ats_return')}.{doubt} Lower {key} or"
+        f" {advice} by {rounded(floor - solution.objective)}, or loosen the other limits."
+    )
+
+
+def proof(solution: Solution) -> str:
+    """What is known about how good an answer is."""
+    if solution.status == "optimal":
+        return f"These rates are optimal: a bound proves it to {max(solution.gap or 0, 1e-12):.0e}."
+    if solution.gap is None:
+        return "These rates are feasible and the best found. No bound on better ones is known."
+    return (
+        "These rates are feasible and the best found. Others could be at most"
+        f" {100 * solution.gap:.2g}% better."
+    )
+
+
+def shadow_price(scenario: Assembly, market: Market, name: str, price: float) -> str:
+    """What one binding limit costs, per a round amount that is small beside the market."""
+    currency, period = scenario.settings.currency, scenario.settings.period
+    step = min(1e6, 10.0 ** math.floor(math.log10(market.money_scale / 100)))
+    amount = f"million {currency}" if step == 1e6 else f"{step:,.10g} {currency}"
+    limit, extra, size = {
+        "ats_floor": ("The provider's floor binds", f"{amount} of provider cost", step),
+        "airline_floor": ("The airlines' floor binds", f"{amount} that they must earn", step),
+        "fleet": ("The fleet is full", "fleet hour", 1.0),
+        "max_rate": ("The rate cap binds", f"{currency} on the cap", 1.0),
+        "max_fee": ("Routes' fee caps bind", f"{currency} on every cap", 1.0),
+    }[name]
+    what = {
+        "public": "passengers",
+        "private": f"{currency} of the provider's return",
+        "welfare": f"{currency} of total surplus",
+    }[market.ownership]
+    verb = "adds" if price >= 0 else "costs"
+    return f"{limit}: each extra {extra} {verb} {rounded(abs(price * size))} {what} per {period}."
+
+
+def findings(scenario: Assembly, summary: Mapping[str, Any]) -> list[str]:
+    """What happened in a run, most important first."""
+    first, last = summary["initial"], summary["final"]
+    currency, period = scenario.settings.currency, scenario.settings.period
+    sentences = [outcome(scenario, summary)]
+    if summary["equilibrium"]["status"] == "infeasible":
+        sentences.append(f"The market has no equilibrium. {summary['equilibrium']['reason']}")
+    changes = [
+        (
+            f"The {label(scenario, 'rate').lower()} went from {number(first['rate'])} to "
+            f"{number(last['rate'])} {unit(scenario, 'rate')}."
+        ),
+        f"Passengers {_change(first['passengers'], last['passengers'])} per {period}",
+    ]
+    if first["mean_fare"] and last["mean_fare"]:
+        changes[1] += (
+            f", and the mean fare {_change(first['mean_fare'], last['mean_fare'])} {currency}"
+        )
+    sentences.append(" ".join(changes) + ".")
+    dust = 1e-6 * max(map(abs, summary["gains"].values()))
+    shifts = [
+        f"{actor if actor.endswith('s') else 'the ' + actor} {'gain' if gain > 0 else 'lose'}"
+        f"{'' if actor.endswith('s') else 's'} {rounded(abs(gain))}"
+        for actor, gain in sorted(summary["gains"].items(), key=lambda item: -item[1])
+        if abs(gain) > max(dust, 1e-7 * last["fees_paid"])
+    ]
+    if shifts:
+        sentences.append(f"Against round 0, {', '.join(shifts)} ({currency} per {period}).")
+    return sentences
+
+
+def outcome(scenario: Assembly, summary: Mapping[str, Any]) -> str:
+    """The run's status as a sentence."""
+    rounds, distance = (
+        f"{summary['rounds']} round{'' if summary['rounds'] == 1 else 's'}",
+        summary["distance"],
+    )
+    away = "" if distance is None else f", at a distance of {distance:.2g} from the equilibrium"
+    why = "Allow more rounds."
+    if summary["rounds"] < scenario.last_shock:
+        why = f"Its last shock is in round {scenario.last_shock}, so allow more rounds."
+    elif scenario.settings.passengers.noise:
+        why = "With noise in the bookings it never comes to rest."
+    elif scenario.settings.ats.policy == "price_cap" and scenario.settings.ats.cap_fall:
+        why = "The price cap is still falling."
+    return {
+        "converged": f"The market converged to its equilibrium in {rounds}.",
+        "settled": f"The market settled after {rounds}{away}.",
+        "cycling": f"The market is cycling, with a period of {summary['period']} rounds.",
+        "collapsed": f"The market collapsed: after {rounds} no domestic traffic is left.",
+        "unfinished": f"The run is unfinished after {rounds}{away}. {why}",
+    }[summary["status"]]
+
+
+def dynamics(summary: Mapping[str, Any]) -> list[str]:
+    """How the market moves, for the diagnostics that the run could measure."""
+    sentences = []
+    if (rate := summary["convergence_rate"]) is not None:
+        sentences.append(f"Each round's movement was {rate:.2f} times the last one's.")
+    if (eigenvalue := summary["largest_eigenvalue"]) is not None:
+        kind = "stable" if eigenvalue < 0.999 else "unstable" if eigenvalue > 1.001 else "neutral"
+        sentences.append(f"The resting point is {kind} (largest eigenvalue {eigenvalue:.2f}).")
+    if (share := summary["pass_through"]) is not None:
+        sentences.append(f"Of an extra fee, {abs(share):.0%} reaches fares.")
+    return sentences
+
+
+def _change(before: float, after: float) -> str:
+    if not before or abs(after / before - 1) < 5e-5:
+        return f"{'stayed at' if before else 'came to'} {rounded(after)}"
+    if not after:
+        return "fell to 0"
+    change = after / before - 1
+    return (
+        f"{'rose' if change > 0 else 'fell'} {abs(change):.{2 if abs(change) < 0.01 else 1}%} to"
+        f" {rounded(after)}"
+    )
