@@ -1,0 +1,161 @@
+"""The same market under two or more settings of one key."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+
+from network.errors import InputError
+from scenarios import wording
+from scenarios.results import Run, figure_table, notebook_html
+from scenarios.scenario import Scenario, load
+
+MOST_CASES = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """A run for each value of `key`, under that value's name."""
+
+    key: str
+    runs: dict[str, Run]
+
+    @property
+    def equilibria(self) -> pd.DataFrame:
+        """A row per case with its equilibrium's figures, in the market of the run's last round."""
+        wanted = ["status", *wording.LABELS, "reason"]
+        found = {case: run.summary["equilibrium"] for case, run in self.runs.items()}
+        rows = [
+            {self.key: case, **{k: best[k] for k in wanted if k in best}}
+            for case, best in found.items()
+        ]
+        return pd.DataFrame(rows).set_index(self.key)
+
+    @property
+    def rounds(self) -> pd.DataFrame:
+        """A row per case and round."""
+        tables = {case: run.rounds for case, run in self.runs.items()}
+        return pd.concat(tables, names=[self.key]).reset_index(level=0).reset_index(drop=True)
+
+    @property
+    def same_equilibrium(self) -> bool:
+        """Whether the key changes only the way there, as a policy does."""
+        return len(self.equilibria.drop_duplicates()) == 1
+
+    def table(self) -> pd.DataFrame:
+        """The equilibria as text or, where they are all the same, the means over the rounds."""
+        if self.same_equilibrium:
+            cases = {case: self._mean(run) for case, run in self.runs.items()}
+        else:
+            cases = {case: run.summary["equilibrium"] for case, run in self.runs.items()}
+        scenarios = [run.scenario for run in self.runs.values()]
+        table = figure_table(scenarios[0], cases)
+        if len({scenario.rate_units[0] for scenario in scenarios}) > 1:
+            table = table.rename(index={"Mean fee": "Rate"})
+            table.loc["Rate", "unit"] = "; ".join(scenario.rate_units[0] for scenario in scenarios)
+            if "Oceanic rate" in table.index:
+                table.loc["Oceanic rate", "unit"] = max((s.rate_units for s in scenarios), key=len)[
+                    -1
+                ]
+        return table
+
+    @property
+    def findings(self) -> list[str]:
+        """How each case differs from the first, and how each run ended."""
+        (first, base), *others = self.runs.items()
+        if self.same_equilibrium:
+            sentences = [
+                f"{self.key} does not change the equilibrium, so the table gives means over rounds"
+                f" 0 to {self._horizon}."
+            ]
+            sentences += [self._extremes(case, run) for case, run in self.runs.items()]
+        else:
+            sentences = [
+                self._contrast(case, run, first, base)
+                for case, run in others
+                if "reason" not in {**run.summary["equilibrium"], **base.summary["equilibrium"]}
+            ]
+        for case, run in self.runs.items():
+            reason = run.summary["equilibrium"].get("reason", "")
+            ending = wording.outcome(run.scenario, run.summary)
+            sentences.append(
+                f"With {self._named(case)}, {ending[0].lower()}{ending[1:]} {reason}".strip()
+            )
+        return sentences
+
+    @property
+    def _horizon(self) -> int:
+        return max(len(run.rounds) for run in self.runs.values()) - 1
+
+    def _mean(self, run: Run) -> dict[str, Any]:
+        """Means over the longest run's rounds. A run that stopped sooner stays as it ended."""
+        rounds = run.rounds[[name for name in wording.LABELS if name in run.rounds]]
+        return dict(rounds.reindex(range(self._horizon + 1), method="ffill").mean())
+
+    def _named(self, case: str) -> str:
+        return f"{case} ownership" if self.key == "ats.ownership" else f"{self.key} = {case}"
+
+    def _extremes(self, case: str, run: Run) -> str:
+        rounds, scenario = run.rounds, run.scenario
+        peak, worst = rounds["rate"].idxmax(), rounds["ats_return"].idxmin()
+        return (
+            f"With {self._named(case)}, the rate peaks at {wording.number(rounds['rate'][peak])}"
+            f" {wording.unit(scenario, 'rate')} in round {peak}, and the provider's worst return is"
+            f" {wording.rounded(rounds['ats_return'][worst])}"
+            f" {wording.unit(scenario, 'ats_return')} in round {worst}."
+        )
+
+    def _contrast(self, case: str, run: Run, first: str, base: Run) -> str:
+        new, old = run.summary["equilibrium"], base.summary["equilibrium"]
+
+        def versus(name: str, up: str, down: str) -> str:
+            if not old[name] or new[name] is None:
+                return f"{wording.number(new[name])} against {wording.number(old[name])}"
+            change = new[name] / old[name] - 1
+            return (
+                f"{abs(change):,.{2 if abs(change) < 0.01 else 1}%} {up if change >= 0 else down}"
+            )
+
+        def shift(name: str) -> str:
+            change = new[name] - old[name]
+            change = change if abs(change) > 1e-9 * new["fees_paid"] else 0.0
+            return f"{wording.rounded(abs(change))} {'more' if change >= 0 else 'less'}"
+
+        return (
+            f"With {self._named(case)} rather than {first}, the mean fare is"
+            f" {versus('mean_fare', 'higher', 'lower')} and traffic is"
+            f" {versus('passengers', 'higher', 'lower')} in equilibrium. The provider earns"
+            f" {shift('ats_return')}, the airlines earn {shift('airline_return')}, and passengers"
+            f" have {shift('consumer_surplus')} in surplus"
+            f" ({wording.unit(run.scenario, 'ats_return')})."
+        )
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {self.key}: {', '.join(self.runs)}>"
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self.findings, self.table())
+
+
+def compare(
+    scenario: str | PathLike[str] | Scenario,
+    key: str = "ats.ownership",
+    values: Sequence[Any] = ("public", "private"),
+    *,
+    progress: Callable[[int, int], None] | None = None,
+) -> Comparison:
+    """Solve and run a scenario under each value of a dotted key."""
+    if not 2 <= len({str(value) for value in values}) == len(values) <= MOST_CASES:
+        raise InputError(
+            f"Compare 2 to {MOST_CASES} different values of {key}. For more, use a sweep."
+        )
+    base = load(scenario)
+    cases = {str(value): base.changed({key: value}) for value in values}
+    runs = {}
+    for case, changed in cases.items():
+        runs[case] = changed.run()
+        if progress:
+            progress(len(runs), len(cases))
+    return Comparison(key, runs)

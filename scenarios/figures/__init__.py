@@ -1,0 +1,19 @@
+"""Pictures of results.
+
+Each function returns its Matplotlib figure. Give it `ax` to draw on axes of your own, and `path`
+to save it as PNG, SVG or PDF.
+"""
+
+from scenarios.figures.charts import cobweb, convergence, provider_curves
+from scenarios.figures.maps import animation, difference_map, flow_map
+from scenarios.figures.money import money_flows
+
+__all__ = [
+    "animation",
+    "cobweb",
+    "convergence",
+    "difference_map",
+    "flow_map",
+    "money_flows",
+    "provider_curves",
+]

@@ -1,0 +1,122 @@
+"""What all figures share: colours, axes, titles and saving."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from network.errors import InputError
+from network.maps.drawing import BORDER, INK, plain, short_number
+from scenarios.folders import replacing
+
+Target: TypeAlias = str | PathLike[str] | None
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#cc79a7",
+    "#56b4e9",
+)
+GREY = "#6b7177"
+SERIES = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, GREY, INK)
+
+
+class Picture(Figure):
+    """A figure that needs no pyplot, and still shows itself in Jupyter."""
+
+    def _repr_png_(self) -> bytes:
+        return png_bytes(self)
+
+
+def new_figure(width: float, height: float, title: str = "", fitted: bool = True) -> Figure:
+    """An empty figure, in inches. A `fitted` one arranges its axes around their labels."""
+    figure = Picture(
+        figsize=(width, height), facecolor="white", layout="constrained" if fitted else None
+    )
+    FigureCanvasAgg(figure)
+    if title:
+        figure.suptitle(
+            wrapped(title, int(width * 9)), x=0.01, ha="left", size=12.5, weight="bold", color=INK
+        )
+    return figure
+
+
+def figure_of(ax: Axes) -> Figure:
+    """The figure that holds these axes, even if they are in a subfigure."""
+    return ax.figure.figure
+
+
+def wrapped(text: str, width: int) -> str:
+    """Users' text as at most two lines."""
+    return plain(textwrap.fill(text, width, max_lines=2, placeholder="…"))
+
+
+def style(ax: Axes, title: str = "", x_label: str = "", y_label: str = "") -> None:
+    """Quiet axes with a light grid and short tick labels."""
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[:].set_color(BORDER)
+    ax.grid(color="#e9ebee", lw=0.6)
+    ax.set_axisbelow(True)
+    ax.tick_params(labelsize=8.5, length=2, color=BORDER, labelcolor=INK, which="both")
+    ax.set_title(plain(title), loc="left", size=10, color=INK)
+    ax.set_xlabel(plain(x_label), size=9, color=GREY)
+    ax.set_ylabel(plain(y_label), size=9, color=GREY)
+    for axis in (ax.xaxis, ax.yaxis):
+        if axis.get_scale() == "linear":
+            axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]))
+            axis.set_major_formatter(short_number)
+
+
+def shared_legend(figure: Figure, columns: int = 5) -> None:
+    """One legend below all the axes, with each label once."""
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        fontsize=9,
+    )
+
+
+def finish(figure: Figure, path: Target) -> Figure:
+    """Save the figure if a path is given."""
+    if path is not None:
+        target = Path(path)
+        if target.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"{target}: end the name in .png, .svg or .pdf.")
+        with replacing(target) as draft, any_script():
+            figure.savefig(draft, dpi=150)
+    return figure
+
+
+def png_bytes(figure: Figure, dpi: int = 110) -> bytes:
+    """The figure as a PNG file's content."""
+    buffer = io.BytesIO()
+    with any_script():
+        figure.savefig(buffer, format="png", dpi=dpi)
+    return buffer.getvalue()
+
+
+@contextmanager
+def any_script() -> Iterator[None]:
+    """A letter that the font lacks shows as a box, which says enough without a warning for each."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield

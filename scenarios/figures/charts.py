@@ -1,0 +1,299 @@
+"""Charts of how a run moves."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from abm.diagnosis import CONVERGED
+from abm.economics.accounts import measure, statement
+from abm.economics.market import Market
+from abm.economics.rates import rate_columns
+from abm.economics.response import respond
+from abm.shocks import Shock
+from network.arrays import Array
+from network.errors import InputError
+from network.maps.drawing import INK, plain, short_number
+from scenarios import wording
+from scenarios.assembly import Assembly
+from scenarios.comparison import Comparison
+from scenarios.figures.canvas import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    SERIES,
+    Target,
+    figure_of,
+    finish,
+    new_figure,
+    shared_legend,
+    style,
+    wrapped,
+)
+from scenarios.results import Run
+
+PATHS = ("rate", "mean_fare", "passengers", "ats_return", "airline_return", "distance")
+CURVES = ("revenue", "airline_return", "passengers")
+
+
+def convergence(
+    result: Run | Comparison,
+    measure: str | None = None,
+    *,
+    ax: Axes | None = None,
+    path: Target = None,
+) -> Figure:
+    """Rate, fare, passengers, both returns and distance by round, against the equilibrium.
+
+    `measure` picks one of them. On axes of your own it defaults to the distance.
+    """
+    runs = result.runs if isinstance(result, Comparison) else {"simulated": result}
+    scenario = next(iter(runs.values())).scenario
+    title = f"{scenario.title}: round by round"
+    panels = _panels(ax, measure, PATHS, "distance", title)
+    draw_paths(panels, scenario, {case: run.rounds for case, run in runs.items()}, scenario.shocks)
+    return _finished(panels, ax, path)
+
+
+def provider_curves(
+    run: Run, measure: str | None = None, *, ax: Axes | None = None, path: Target = None
+) -> Figure:
+    """The provider's revenue, the airlines' return and passengers against the rate.
+
+    The curves are those of the last round's market, with both floors and the run's path on them.
+    A scheme with several rates is scaled as a whole. On your own axes it shows the revenue.
+    """
+    scenario, rounds = run.scenario, run.rounds
+    market = scenario.market_in(len(rounds) - 1)
+    curve = _curve(run, market)
+    visited = rounds.assign(revenue=rounds["ats_return"] + _costs_by_round(run))
+    unmet = (curve["revenue"] < curve["needed"]) | (curve["airline_return"] < market.airline_floor)
+    panels = _panels(
+        ax, measure, CURVES, "revenue", f"{scenario.title}: what each rate would bring"
+    )
+    for name, panel in panels.items():
+        panel.fill_between(
+            curve["rate"],
+            0,
+            1,
+            where=unmet,
+            transform=panel.get_xaxis_transform(),
+            color=RED,
+            alpha=0.08,
+            lw=0,
+            label="a floor is missed",
+        )
+        panel.plot(curve["rate"], curve[name], color=GREY, lw=1.5, label="at rest")
+        if name == "revenue":
+            panel.plot(curve["rate"], curve["needed"], color=RED, ls="--", lw=1.2, label="floor")
+        elif name == "airline_return":
+            panel.axhline(market.airline_floor, color=RED, ls="--", lw=1.2, label="floor")
+        panel.plot(
+            visited["rate"], visited[name], "o-", color=BLUE, ms=3.5, lw=0.7, label="the run"
+        )
+        panel.plot(
+            visited["rate"].iloc[-1],
+            visited[name].iloc[-1],
+            "o",
+            ms=9,
+            mfc="none",
+            color=INK,
+            label="last round",
+        )
+        panel.set_xlim(-0.03 * curve["rate"].max(), 1.01 * curve["rate"].max())
+        title = "Provider's revenue" if name == "revenue" else wording.LABELS[name]
+        unit = wording.unit(scenario, name)
+        style(panel, title, _rate_label(scenario), unit)
+    return _finished(panels, ax, path)
+
+
+def cobweb(run: Run, *, ax: Axes | None = None, path: Target = None) -> Figure:
+    """Each round's rate against the next one's. The rate is at rest on the diagonal."""
+    scenario, rates = run.scenario, run.rounds["rate"].to_numpy()
+    panel = ax or new_figure(7.6, 6, f"{scenario.title}: each rate and the next").add_subplot()
+    aim = run.rounds["equilibrium_rate"].iloc[-1]
+    low, high = np.nanmin([*rates, aim]), np.nanmax([*rates, aim])
+    pad = 0.06 * (high - low) or 0.1 * high or 1.0
+    limits = (low - pad, high + pad)
+    steps = np.repeat(rates, 2)
+    panel.plot(limits, limits, color=GREY, lw=1, label="no change")
+    panel.plot(steps[:-1], steps[1:], color=BLUE, lw=0.9, alpha=0.6)
+    panel.plot(rates[:-1], rates[1:], "o", color=BLUE, ms=4.5, label="a round and the next")
+    panel.annotate(
+        "round 0",
+        (rates[0], rates[0]),
+        xytext=(7, -9),
+        textcoords="offset points",
+        size=8.5,
+        color=INK,
+    )
+    if not np.isnan(aim):
+        panel.plot(aim, aim, "*", color=ORANGE, mec=INK, mew=0.5, ms=14, label="equilibrium")
+    panel.set(xlim=limits, ylim=limits)
+    style(panel, "", _rate_label(scenario), "In the next round")
+    panel.legend(frameon=False, fontsize=9, loc="lower right")
+    return finish(figure_of(panel), path)
+
+
+def draw_paths(
+    panels: Mapping[str, Axes],
+    scenario: Assembly,
+    tables: Mapping[str, pd.DataFrame],
+    shocks: Sequence[Shock],
+) -> None:
+    """Draw a measure on each panel, with a line for each table of rounds."""
+    last = max(len(rounds) for rounds in tables.values()) - 1
+    for index, (name, panel) in enumerate(panels.items()):
+        for (case, rounds), colour in zip(tables.items(), SERIES, strict=False):
+            values = rounds[name].clip(lower=1e-12) if name == "distance" else rounds[name]
+            panel.plot(
+                rounds["round"],
+                values,
+                ".-" if last <= 60 else "-",
+                color=colour,
+                lw=1.4,
+                ms=4,
+                label=plain(case),
+            )
+            if name != "distance" and (aim := rounds[f"equilibrium_{name}"]).notna().any():
+                panel.step(
+                    rounds["round"],
+                    aim,
+                    where="mid",
+                    color=INK,
+                    ls="--",
+                    lw=0.9,
+                    label="equilibrium",
+                )
+        if name == "distance":
+            _distance_axis(panel, pd.concat(tables.values()))
+        else:
+            _at_least_as_tall(
+                panel, name, max(rounds["fees_paid"].max() for rounds in tables.values())
+            )
+            style(panel, wording.label(scenario, name), "Round", wording.unit(scenario, name))
+            every = pd.concat(rounds[name] for rounds in tables.values())
+            if name == "rate" and 0 < 30 * every.min() < every.max() > 10 * every.median():
+                panel.set_yscale("log")  # A spiral's last rates would flatten all the others.
+                panel.yaxis.set_major_formatter(short_number)
+        panel.set_xlim(-0.02 * max(last, 1), 1.02 * max(last, 1))
+        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        _mark_shocks(panel, [shock for shock in shocks if shock.start <= last], named=index == 0)
+
+
+def _distance_axis(panel: Axes, rounds: pd.DataFrame) -> None:
+    without = rounds["round"][rounds["distance"].isna()]
+    if len(without):
+        when = f"No equilibrium in\nrounds {without.min()} to {without.max()}"
+        panel.text(0.6, 0.4, when, transform=panel.transAxes, ha="center", size=9, color=GREY)
+    if len(without) < len(rounds):
+        panel.set_yscale("log")
+        panel.yaxis.set_minor_locator(NullLocator())
+        panel.axhline(CONVERGED, color=GREY, ls=":", lw=1, label="counts as converged")
+    else:
+        panel.tick_params(left=False, labelleft=False)
+    style(panel, "Distance from the equilibrium", "Round", "relative")
+
+
+def _at_least_as_tall(panel: Axes, name: str, fees: float) -> None:
+    """Keep rounding errors from filling the panel."""
+    low, high = panel.get_ylim()
+    least = max(2e-4 * max(abs(low), abs(high)), 1e-3 * fees if name.endswith("_return") else 0.0)
+    if high - low < least:
+        panel.set_ylim((low + high - least) / 2, (low + high + least) / 2)
+
+
+def _mark_shocks(panel: Axes, shocks: Sequence[Shock], named: bool) -> None:
+    for start in sorted({shock.start for shock in shocks}):
+        together = [shock for shock in shocks if shock.start == start]
+        end = max(shock.last_change for shock in together)
+        panel.axvline(start - 0.5, color=ORANGE, lw=1, label="shock", zorder=1)
+        if end > start:
+            panel.axvspan(start - 0.5, end - 0.5, color=ORANGE, alpha=0.1, lw=0)
+        if named:
+            text = wrapped(", ".join(dict.fromkeys(shock.label for shock in together)), 32)
+            panel.annotate(
+                text,
+                (start - 0.5, 0.98),
+                xycoords=panel.get_xaxis_transform(),
+                xytext=(-2, 0),
+                textcoords="offset points",
+                rotation=90,
+                ha="right",
+                va="top",
+                size=8,
+                color="#8a5f00",
+            )
+
+
+def _panels(
+    ax: Axes | None, chosen: str | None, every: Sequence[str], usual: str, title: str
+) -> dict[str, Axes]:
+    if chosen is not None and chosen not in every:
+        raise InputError(f"measure is {chosen!r}, and must be one of {', '.join(every)}.")
+    if ax is not None:
+        return {chosen or usual: ax}
+    if chosen:
+        return {chosen: new_figure(7.5, 4.5, title).add_subplot()}
+    rows = len(every) // 3
+    grid = new_figure(11.5, 1.2 + 2.7 * rows, title).subplots(rows, 3, squeeze=False)
+    return dict(zip(every, grid.flat, strict=True))
+
+
+def _finished(panels: Mapping[str, Axes], own: Axes | None, path: Target) -> Figure:
+    figure = figure_of(next(iter(panels.values())))
+    if own is None:
+        shared_legend(figure)
+    else:
+        handles, labels = own.get_legend_handles_labels()
+        entries = dict(zip(labels, handles, strict=True))
+        own.legend(entries.values(), entries, frameon=False, fontsize=8)
+    return finish(figure, path)
+
+
+def _rate_label(scenario: Assembly) -> str:
+    return f"{wording.label(scenario, 'rate')} ({wording.unit(scenario, 'rate')})"
+
+
+def _provider_costs(market: Market, flights: Array) -> float:
+    return float(
+        market.ats_fixed_cost + market.international.service_cost + market.service_cost @ flights
+    )
+
+
+def _costs_by_round(run: Run) -> list[float]:
+    flights = run.routes["flights"].to_numpy().reshape(len(run.rounds), -1)
+    return [
+        _provider_costs(run.scenario.market_in(number), row) for number, row in enumerate(flights)
+    ]
+
+
+def _curve(run: Run, market: Market) -> pd.DataFrame:
+    """The market at rest, from zero to well past the rates that the run and its aim reached."""
+    mix = np.array(run.summary["final"]["rates"])
+    flown = run.rounds["rate"].where(run.rounds["flights"] > 0)  # A collapse can end at any rate.
+    reached = np.nanmax([0.0, *flown, *run.rounds["equilibrium_rate"]])
+    if run.rounds["rate"].iloc[-1] > 0:
+        mix = mix / run.rounds["rate"].iloc[-1]
+    else:
+        mix = market.tariff.pattern / market.tariff.pattern.mean()
+    top = 1.6 * reached or 0.2 * float(np.median(market.first_sales / market.block_hours))
+    rows = []
+    for level in np.linspace(0, top, 161):
+        response = respond(market, level * mix)
+        costs = _provider_costs(market, response.flights)
+        rows.append(
+            {
+                **statement(market, response.totals),
+                "rate": level
+                if market.tariff.units is None
+                else rate_columns(market, response.rates, response.flights)["rate"],
+                "revenue": measure(market, "ats_return", response.totals) + costs,
+                "needed": costs + market.ats_floor,
+            }
+        )
+    return pd.DataFrame(rows)

@@ -1,0 +1,1 @@
+"""The paper's own numerical section, recomputed from its printed data."""

@@ -1,0 +1,155 @@
+"use strict";
+// Users' names reach the page only through textContent.
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const map = byId("map");
+const lines = [...map.querySelectorAll("[data-route]")];
+const columns = {
+  route: "Route",
+  passengers: `Passengers per ${data.period}`,
+  change: "Change since round 0 (%)",
+  flights: `Flights per ${data.period}`,
+  fare: `Fare (${data.currency})`,
+  fee: `Fee per flight (${data.currency})`,
+};
+const view = { rows: [], sortBy: "passengers", descending: true, limit: 100, picked: null };
+const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
+const fine = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+const tiny = new Intl.NumberFormat("en", { maximumSignificantDigits: 2 });
+
+function shown(value) {
+  if (typeof value === "string") return value;
+  if (value === null) return "closed";
+  const size = Math.abs(value);
+  return (size >= 1000 || size === 0 ? whole : size >= 0.1 ? fine : tiny).format(value);
+}
+
+function element(tag, ...children) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+
+const currentCase = () => data.cases[byId("case").value];
+
+function readRound() {
+  const run = currentCase();
+  const step = byId("round").value;
+  byId("round-number").textContent = run.rounds[step];
+  view.rows = data.routes.map((route, i) => {
+    const [passengers, before] = [run.passengers[step][i], run.passengers[0][i]];
+    const flights = run.flights[step][i];
+    const change = before ? 100 * (passengers / before - 1) : passengers ? 100 : 0;
+    const fare = flights ? run.fare[step][i] : null;
+    return { route, passengers, change, flights, fare, fee: run.fee[step][i] };
+  });
+}
+
+// The style tables have an entry for each hundredth of the heaviest traffic.
+function forTraffic(table, passengers) {
+  const at = (100 * passengers) / data.most;
+  const below = Math.min(99, Math.floor(at));
+  return table[below] + (at - below) * (table[below + 1] - table[below]);
+}
+
+function drawMap() {
+  const name = byId("colour").value;
+  const { low, high, colours } = data.scales[name];
+  for (const line of lines) {
+    const row = view.rows[line.dataset.route];
+    const share = Math.min(1, Math.max(0, (row[name] - low) / (high - low)));
+    const open = row.flights > 0;
+    line.setAttribute("stroke", open ? colours[Math.round(share * (colours.length - 1))] : "#6b7177");
+    line.setAttribute("stroke-width", open ? forTraffic(data.widths, row.passengers) : 1.5 * data.widths[0]);
+    line.setAttribute("stroke-opacity", open ? forTraffic(data.opacities, row.passengers) : 0.8);
+    line.setAttribute("stroke-dasharray", open ? "none" : "4 4");
+  }
+}
+
+function drawLegend() {
+  const { label, low, high, colours } = data.scales[byId("colour").value];
+  byId("scale-label").textContent = label;
+  byId("scale-bar").style.background = `linear-gradient(to right, ${colours})`;
+  byId("scale-ticks").replaceChildren(...[low, (low + high) / 2, high].map((x) => element("span", shown(x))));
+  const pixels = map.clientWidth / map.viewBox.baseVal.width;
+  const key = (border, text) => {
+    const sample = element("i");
+    sample.style.borderTop = `${border} #6b7177`;
+    return element("span", sample, text);
+  };
+  const steps = [0.2, 0.5, 0.9].map((share) => Number((share * data.most).toPrecision(1)));
+  byId("width-label").textContent = columns.passengers;
+  byId("width-keys").replaceChildren(
+    ...steps.map((x) => key(`${forTraffic(data.widths, x) * pixels}px solid`, tiny.format(x))),
+    key("1px dashed", "closed"),
+  );
+}
+
+function drawTable() {
+  const wanted = byId("filter").value.toLowerCase();
+  const rows = view.rows.filter((row) => row.route.toLowerCase().includes(wanted));
+  const order = view.sortBy === "route"
+    ? (a, b) => a.route.localeCompare(b.route)
+    : (a, b) => a[view.sortBy] - b[view.sortBy];
+  rows.sort((a, b) => (view.descending ? order(b, a) : order(a, b)));
+  const body = document.createDocumentFragment();
+  for (const row of rows.slice(0, view.limit)) {
+    body.append(element("tr", ...Object.keys(columns).map((name) => element("td", shown(row[name])))));
+  }
+  byId("route-count").textContent =
+    `${whole.format(body.childElementCount)} of ${whole.format(rows.length)} routes, in round ${byId("round-number").textContent}`;
+  byId("more").hidden = rows.length <= view.limit;
+  byId("routes").tBodies[0].replaceChildren(body);
+  for (const cell of byId("routes").tHead.rows[0].cells) {
+    const direction = view.descending ? "descending" : "ascending";
+    cell.setAttribute("aria-sort", cell.dataset.name === view.sortBy ? direction : "none");
+  }
+}
+
+function showDetails(event) {
+  const line = event.target.closest("[data-route]");
+  view.picked?.classList.remove("picked");
+  view.picked = line;
+  const tip = byId("tip");
+  tip.hidden = !line;
+  if (!line) return;
+  line.classList.add("picked");
+  const row = view.rows[line.dataset.route];
+  const figures = Object.entries(columns).slice(1).map(([name, label]) => `${label}: ${shown(row[name])}`);
+  tip.textContent = [row.route, ...figures].join("\n");
+  tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20)}px`;
+  tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 8)}px`;
+}
+
+function redraw() {
+  readRound();
+  drawMap();
+  drawLegend();
+  drawTable();
+}
+
+function showCase() {
+  byId("round").max = currentCase().rounds.length - 1;
+  byId("round").value = byId("round").max;
+  redraw();
+}
+
+for (const [name, label] of Object.entries(columns)) {
+  const cell = element("th", element("button", label));
+  cell.dataset.name = name;
+  cell.onclick = () => {
+    view.descending = view.sortBy === name ? !view.descending : name !== "route";
+    view.sortBy = name;
+    drawTable();
+  };
+  byId("routes").tHead.rows[0].append(cell);
+}
+byId("round").oninput = byId("colour").onchange = redraw;
+byId("case").onchange = showCase;
+byId("filter").oninput = drawTable;
+byId("more").onclick = () => {
+  view.limit = Infinity;
+  drawTable();
+};
+map.onpointermove = map.onpointerleave = showDetails;
+showCase();
