@@ -1,0 +1,6 @@
+"""`python -m scenarios` is the `skytoll` command."""
+
+from scenarios.cli import main
+
+if __name__ == "__main__":
+    main()

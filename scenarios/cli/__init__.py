@@ -1,0 +1,39 @@
+"""The `skytoll` command. Commands import the numerical libraries only once they run."""
+
+import signal
+import sys
+
+import typer
+
+from network.errors import InputError
+from scenarios.cli import data, market, studies
+
+app = typer.Typer(
+    help="Simulate how air traffic service charges ripple through an air transport market.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command("run")(market.run)
+app.command("solve")(market.solve)
+app.command("compare")(studies.compare)
+app.command("sweep")(studies.sweep)
+app.command("import")(data.import_files)
+app.command("new")(data.new)
+app.command("list")(data.list_presets)
+app.command("paper")(studies.paper)
+app.command("app")(market.dashboard)
+
+
+def main() -> None:
+    """Run the command. Bad input ends it with one message and status 2."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are cleaned up
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="skytoll")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,90 @@
+"""Commands that give the user a scenario to start from."""
+
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from scenarios.cli import options, terminal
+from scenarios.folders import writing_folder
+from scenarios.presets import PRESETS, STARTER
+
+
+def list_presets() -> None:
+    """List the presets."""
+    for name, path in PRESETS.items():
+        print(f"{name:<15}{tomllib.loads(path.read_text(encoding='utf-8'))['title']}")
+
+
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+) -> None:
+    """Write a commented starter scenario."""
+    with writing_folder(folder, "starter", editable=True) as draft:
+        for path in STARTER.iterdir():
+            shutil.copyfile(path, draft / path.name)
+    terminal.say(
+        f"Wrote scenario.toml and routes.csv to {folder}. Edit them, then: {_run_command(folder)}"
+    )
+
+
+def import_files(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Tables of traffic or fares.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the scenario.")],
+    year: Annotated[
+        int | None, typer.Option(metavar="Y", help="By default, the latest complete period.")
+    ] = None,
+    quarter: Annotated[int | None, typer.Option(metavar="Q", help="1 to 4.")] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=HEADER", help="Which header holds a field.")
+    ] = None,
+    airports: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A table of airport, latitude and longitude."),
+    ] = None,
+    per: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PERIOD",
+            help="What passengers are counted per: day, week, month, quarter or year.",
+        ),
+    ] = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar="MARK", help="The decimal mark, where it is ambiguous.")
+    ] = None,
+    both_directions: Annotated[
+        bool, typer.Option("--both-directions", help="Each row already counts both directions.")
+    ] = False,
+) -> None:
+    """Turn published statistics or a spreadsheet into a scenario."""
+    from scenarios.importing import import_network
+
+    mark: Any = decimal
+    with terminal.progress("Importing"):
+        result = import_network(
+            files,
+            out,
+            year=year,
+            quarter=quarter,
+            columns=options.pairs(column, "--column", "passengers=Pax"),
+            airports=airports,
+            per=per,
+            decimal=mark,
+            both_directions=both_directions,
+        )
+    terminal.bullets("Read", result.read)
+    terminal.bullets("Dropped", result.dropped)
+    terminal.bullets("Assumed", result.assumed)
+    terminal.bullets("Warnings", result.scenario.warnings)
+    terminal.say(
+        f"Wrote {out}. Check the assumptions in its scenario.toml, then: {_run_command(out)}"
+    )
+
+
+def _run_command(folder: Path) -> str:
+    return f"skytoll run {shlex.quote(str(folder / 'scenario.toml'))}"

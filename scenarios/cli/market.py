@@ -1,0 +1,81 @@
+"""Commands on one market: solve it, run it, or watch it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scenarios.cli import options, terminal
+
+
+def solve(
+    source: options.Source, settings: options.Set = None, as_json: options.Json = False
+) -> None:
+    """Find the equilibrium. Exits with status 3 if no rates are feasible."""
+    scenario = options.scenario_from(source, settings)
+    with terminal.progress("Solving"):
+        equilibrium = scenario.solve()
+        notes = equilibrium.notes
+    if as_json:
+        terminal.show_json(equilibrium.to_dict())
+    elif equilibrium.reason:
+        terminal.say(f"{scenario.title} is infeasible.", equilibrium.reason)
+    else:
+        terminal.say(f"{scenario.title}, under {scenario.settings.ats.ownership} ownership")
+        terminal.show(equilibrium.table())
+        for note in notes:
+            terminal.say(note)
+    if equilibrium.reason:
+        raise typer.Exit(3)
+
+
+def run(
+    source: options.Source,
+    settings: options.Set = None,
+    rounds: options.Rounds = None,
+    seed: options.Seed = None,
+    out: options.Out = None,
+    no_plots: options.NoPlots = False,
+    gif: Annotated[
+        bool, typer.Option("--gif", help="Also write the rounds as rounds.gif.")
+    ] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Simulate round by round, and write the tables, figures and report."""
+    from scenarios.folders import check_target
+    from scenarios.saving import save_run
+    from scenarios.wording import dynamics
+
+    scenario = options.scenario_from(source, settings, rounds, seed)
+    folder = out or Path("outputs", scenario.name)
+    check_target(folder, "run")
+    with terminal.progress("Playing rounds") as advance:
+        result = scenario.run(progress=advance)
+    with terminal.progress("Writing the results"):
+        save_run(result, folder, plots=not no_plots, gif=gif)
+    if as_json:
+        terminal.show_json(result.summary)
+        return
+    terminal.say(f"{scenario.title} ({scenario.market.size:,} routes)\n")
+    terminal.say(*result.findings)
+    terminal.show(result.table())
+    if sentences := dynamics(result.summary):
+        terminal.say(*sentences)
+    terminal.say(
+        f"The files are in {folder}."
+        + ("" if no_plots else f" Start with {folder / 'report.html'}.")
+    )
+
+
+def dashboard(
+    source: options.Source = "paper",
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 8765,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Do not open a browser.")
+    ] = False,
+) -> None:
+    """Open the live dashboard."""
+    from scenarios.app.launch import launch
+
+    options.scenario_from(source, None)
+    launch(source, port, open_browser=not no_browser)

@@ -1,0 +1,151 @@
+"""Commands that set several results side by side."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from network.errors import InputError
+from scenarios.cli import options, terminal
+
+
+def compare(
+    source: options.Source,
+    vary: Annotated[
+        str, typer.Option(metavar="KEY=A,B", help="What to compare.")
+    ] = "ats.ownership=public,private",
+    settings: options.Set = None,
+    rounds: options.Rounds = None,
+    seed: options.Seed = None,
+    out: options.Out = None,
+    no_plots: options.NoPlots = False,
+    as_json: options.Json = False,
+) -> None:
+    """Set public beside private ownership, or any values of one key."""
+    from network.tables.writing import write_csv
+    from scenarios import comparison
+    from scenarios.folders import check_target, writing_folder
+
+    [(key, text)] = options.pairs([vary], "--vary", "ats.scheme=per_hour,per_route").items()
+    scenario = options.scenario_from(source, settings, rounds, seed)
+    folder = out or Path("outputs", f"{scenario.name}-compare")
+    check_target(folder, "comparison")
+    with terminal.progress("Running each case") as advance:
+        result = comparison.compare(scenario, key, options.values(text), progress=advance)
+    with terminal.progress("Writing the results"), writing_folder(folder, "comparison") as draft:
+        write_csv(result.equilibria.reset_index(), draft / "comparison.csv")
+        write_csv(result.rounds, draft / "rounds.csv")
+        if not no_plots:
+            from scenarios.report import write_comparison_report
+
+            write_comparison_report(result, draft)
+    if as_json:
+        terminal.show_json(
+            {"key": key, "cases": {case: run.summary for case, run in result.runs.items()}}
+        )
+        return
+    terminal.say(f"{scenario.title}\n")
+    terminal.say(*result.findings)
+    terminal.show(result.table())
+    terminal.say(f"The files are in {folder}.")
+
+
+def sweep(
+    source: options.Source,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write, or a sweep to resume.")],
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=A,B,C", help="A key and its values.")
+    ] = None,
+    sample: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=LOW:HIGH", help="A range to sample by Latin hypercube."),
+    ] = None,
+    samples: Annotated[int, typer.Option(metavar="N", help="How many points to sample.")] = 50,
+    seeds: Annotated[int, typer.Option(metavar="N", help="Replications of each point.")] = 1,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes. By default, one per core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to use instead.")
+    ] = None,
+    settings: options.Set = None,
+    rounds: options.Rounds = None,
+    seed: options.Seed = None,
+    no_plots: options.NoPlots = False,
+) -> None:
+    """Run over a grid of values or a sample of ranges, with replications."""
+    from scenarios.sweeps import running
+
+    grid = {
+        key: options.values(text)
+        for key, text in options.pairs(vary, "--vary", "tax.domestic=0,0.1").items()
+    }
+    ranges = {}
+    for key, text in options.pairs(sample, "--sample", "tax.domestic=0:0.2").items():
+        low, _, high = text.partition(":")
+        ranges[key] = options.value(low), options.value(high)
+    if not grid and not ranges and seeds == 1:
+        raise InputError(
+            "There is nothing to sweep. Add --vary KEY=A,B,C or --sample KEY=LOW:HIGH."
+        )
+    scenario = options.scenario_from(source, settings, rounds, seed)
+    if (
+        seeds > 1
+        and not scenario.settings.passengers.noise
+        and "passengers.noise" not in {*grid, *ranges}
+    ):
+        terminal.warn(
+            "Nothing here is random, so all seeds give the same result. Add --set"
+            " passengers.noise=0.05."
+        )
+    with terminal.progress("Sweeping") as advance:
+        results = running.sweep(
+            scenario,
+            grid,
+            sample=ranges,
+            samples=samples,
+            seeds=seeds,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+            plots=not no_plots,
+            progress=advance,
+        )
+    counts = ", ".join(
+        f"{count:,} {status}" for status, count in results["status"].value_counts().items()
+    )
+    terminal.say(f"{len(results):,} runs: {counts}.")
+    if len(reasons := results["reason"].dropna()):
+        terminal.say(
+            f"{len(reasons):,} failed or had no feasible rates. The first reason: {reasons.iloc[0]}"
+        )
+    terminal.say(
+        f"The table is {out / 'results.csv'}"
+        + ("." if no_plots else f", and the figure {out / 'sweep.png'}.")
+    )
+
+
+def paper(out: options.Out = None, no_plots: options.NoPlots = False) -> None:
+    """Recompute the paper's Tables 2 to 5, test its claims, and redraw Figures 2 and 3."""
+    from network.tables.writing import write_csv
+    from scenarios.folders import writing_folder
+    from scenarios.paper import tables
+
+    folder = out or Path("outputs", "paper-tables")
+    with terminal.progress("Solving 64 markets"), writing_folder(folder, "reproduction") as draft:
+        rows = tables.recompute()
+        write_csv(rows, draft / "tables.csv")
+        if not no_plots:
+            from scenarios.paper.figures import two_route_figure
+
+            two_route_figure("public", draft / "figure2.png")
+            two_route_figure("private", draft / "figure3.png")
+    for title, table in tables.as_text(rows).items():
+        terminal.say(title)
+        terminal.show(table)
+    terminal.bullets(
+        "The published values do not match, and no correct solver can return them:",
+        tables.reasons(rows),
+    )
+    terminal.bullets("\nThe claims of section 11, on the printed data:", tables.claims(rows))
+    terminal.say(f"\nThe files are in {folder}.")

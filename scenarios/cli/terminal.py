@@ -1,0 +1,69 @@
+"""What the command prints. Users' text is never read as markup."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+def say(*sentences: str) -> None:
+    """Print a paragraph, wrapped if a person is reading it."""
+    _console().print(" ".join(sentences))
+
+
+def bullets(heading: str, items: Iterable[str]) -> None:
+    """Print a list under a heading, unless it is empty."""
+    if lines := list(items):
+        _console().print(heading, style="bold")
+        for line in lines:
+            say(f"  - {line}")
+
+
+def show(table: Any) -> None:
+    """Print a DataFrame of text, with its index on the left."""
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    drawn = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    drawn.add_column(Text(table.index.name or ""))
+    for name in table.columns:
+        is_text = name in ("unit", "title", "verdict", "evidence")
+        drawn.add_column(Text(str(name)), justify="left" if is_text else "right", overflow="fold")
+    for label, *cells in table.itertuples():
+        drawn.add_row(*(Text(str(cell)) for cell in (label, *cells)))
+    _console().print(drawn, soft_wrap=False)
+
+
+def show_json(content: Any) -> None:
+    """Print strict JSON."""
+    print(json.dumps(content, allow_nan=False))
+
+
+def warn(message: str) -> None:
+    """Tell the user something, apart from the results."""
+    print(f"Note: {message}", file=sys.stderr)
+
+
+@contextmanager
+def progress(description: str) -> Iterator[Callable[[int, int], None]]:
+    """A progress bar on a terminal's standard error, and the function that moves it."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(description, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _console() -> Any:
+    from rich.console import Console
+
+    piped = not sys.stdout.isatty()
+    return Console(
+        markup=False, highlight=False, emoji=False, soft_wrap=piped, width=140 if piped else None
+    )

@@ -1,0 +1,230 @@
+"""From a user's traffic data to a scenario that is ready to run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import networkx as nx
+import pandas as pd
+import tomli_w
+
+from abm.solvers.solve import solve
+from network.defaults import FILLED, IMPORTED
+from network.errors import InputError
+from network.graph import from_graph
+from network.inputs import Reader
+from network.statistics.importing import Imported, import_tables
+from network.statistics.periods import DAYS
+from network.statistics.records import Options
+from network.tables.numbers import Mark
+from network.tables.table import Source
+from network.tables.writing import write_csv
+from scenarios.folders import check_target, writing_folder
+from scenarios.recipe import Recipe, Tables
+from scenarios.scenario import Scenario
+from scenarios.settings import FORMAT_VERSION, Network
+
+Data: TypeAlias = str | PathLike[str] | pd.DataFrame | nx.Graph
+
+COST_PER_HOUR, FIXED_SHARE = 500.0, 0.85
+_GAPS = {
+    "fare": f"Fares of {IMPORTED.base_fare} + {IMPORTED.fare_per_km} per km (US dollars, 2025 Q2)",
+    "flights": f"Flights, from passengers and seats at a load factor of {IMPORTED.load_factor}",
+    "seats": f"Seats, from passengers per flight or else {IMPORTED.seats:.0f}",
+    "distance_km": "Great-circle distances",
+    "block_hours": f"Block times of {IMPORTED.ground_hours} h + km / {IMPORTED.speed_kmh:.0f}",
+}
+_COMMENTS = {
+    "ats.ownership": "public, private or welfare",
+    "ats.scheme": "per_hour, per_route, eurocontrol or faa",
+    "ats.cost_per_hour": "assumed: the part of the provider's cost that varies with flight hours",
+    "ats.fixed_cost": "assumed: the rest of its cost, per day",
+    "ats.policy": "learning, informed, cost_recovery, risk_sharing, price_cap or fixed",
+    "ats.adjustment": "the share of the way to its target that the provider moves each round",
+    "airlines.competitors": "assumed: equal airlines on each route",
+    "airlines.min_return": "per day; raise it to protect the airlines from a private provider",
+    "tax.domestic": "the ticket tax to simulate, as a share of the fare paid",
+    "calibration.elasticity": "assumed: the response of traffic to a national change in fares",
+    "calibration.tax": "assumed: the ticket tax in the observed fares",
+    "calibration.scheme": "the scheme of today's fees",
+    "calibration.rate": (
+        "assumed: today's rate. At zero, any fees paid today count as airline costs"
+    ),
+    "defaults.seats": "assumed, like all keys here, for the cells that routes.csv marks as assumed",
+    "defaults.load_factor": "the share of seats sold",
+    "defaults.base_fare": "fare = base_fare + fare_per_km × distance",
+    "defaults.ground_hours": "block hours = ground_hours + distance / speed_kmh",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Import:
+    """The scenario, its route table, and sentences on what was read, dropped and assumed."""
+
+    scenario: Scenario
+    routes: pd.DataFrame
+    read: list[str]
+    dropped: list[str]
+    assumed: list[str]
+
+
+def import_network(
+    data: Data | Sequence[Data],
+    out: str | PathLike[str] | None = None,
+    *,
+    year: int | None = None,
+    quarter: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    airports: str | PathLike[str] | pd.DataFrame | None = None,
+    per: str | None = None,
+    decimal: Mark | None = None,
+    both_directions: bool = False,
+) -> Import:
+    """Build a scenario from files, DataFrames or NetworkX graphs, and write it to `out` if given.
+
+    The keywords are the options of `skytoll import`, which `docs/import.md` describes.
+    """
+    for name, value, allowed in (
+        ("quarter", quarter, (1, 2, 3, 4)),
+        ("per", per, tuple(DAYS)),
+        ("decimal", decimal, (".", ",")),
+    ):
+        if value is not None and value not in allowed:
+            raise InputError(
+                f"--{name} is {value!r}, and must be one of {' '.join(map(str, allowed))}"
+            )
+    if out is not None:
+        check_target(Path(out), "import", editable=True)
+    sources, places = _sources(
+        data, airports, Reader(decimal, "Say which with --decimal . or --decimal ,")
+    )
+    imported = import_tables(
+        sources, Options(columns or {}, decimal, per, both_directions), year, quarter, places
+    )
+    scenario, assumed = _feasible_scenario(
+        imported, Path(out).resolve().name if out else "imported"
+    )
+    if out is not None:
+        with writing_folder(Path(out), "import", editable=True) as draft:
+            for name, table in scenario.tables.by_name().items():
+                write_csv(table, draft / f"{name}.csv")
+            (draft / "scenario.toml").write_text(_commented(scenario.recipe.raw), encoding="utf-8")
+    return Import(
+        scenario, imported.routes, [*imported.read, _overview(imported)], imported.dropped, assumed
+    )
+
+
+def _sources(data: Any, airports: Any, reader: Reader) -> tuple[list[Source], pd.DataFrame | None]:
+    sources: list[Source] = []
+    places = (
+        []
+        if airports is None
+        else [airports if isinstance(airports, pd.DataFrame) else Path(airports)]
+    )
+    for item in data if isinstance(data, list | tuple) else [data]:
+        if isinstance(item, nx.Graph):
+            routes, nodes = from_graph(item)
+            sources.append(routes)
+            places += [] if nodes is None else [nodes]
+        elif isinstance(item, pd.DataFrame):
+            sources.append(item.reset_index() if any(item.index.names) else item)
+        else:
+            sources.append(Path(item))
+    if not sources:
+        raise InputError("There is nothing to import. Name at least one file.")
+    tables = [reader.airports(table) for table in places]
+    return sources, pd.concat(tables).drop_duplicates("airport") if tables else None
+
+
+def _overview(imported: Imported) -> str:
+    routes = imported.routes
+    places = len({*routes["origin"], *routes["destination"]})
+    passengers = routes["passengers"].sum()
+    return (
+        f"{f'Period {imported.period}' if imported.period else 'No period given'}: {len(routes):,}"
+        f" routes between {places:,} places, {passengers:,.0f} passengers a day, and a mean fare of"
+        f" {routes['fare'] @ routes['passengers'] / passengers:,.2f} {imported.currency}."
+    )
+
+
+def _feasible_scenario(imported: Imported, name: str) -> tuple[Scenario, list[str]]:
+    """The scenario, with the provider's assumed cost halved until the market can bear it."""
+    routes = imported.routes
+    assumed = [
+        f"{_GAPS[column]}, on {count:,} of {len(routes):,} routes."
+        for column in FILLED
+        if (count := routes["assumed"].str.contains(column).sum())
+    ]
+    assumed += [
+        *imported.assumed,
+        (
+            "Three competitors per route, an elasticity of -0.8, and a ticket tax of"
+            f" {imported.ticket_tax:.0%}."
+        ),
+        "No fees today. If airlines do pay some, set calibration.rate, or they will pay twice.",
+    ]
+    network = {
+        "routes": "routes.csv",
+        **({"airports": "airports.csv"} if len(imported.airports) else {}),
+    }
+    loaded = {Network.model_validate(network): Tables(routes, imported.airports)}
+    hours, cost = float(routes["flights"] @ routes["block_hours"]), COST_PER_HOUR
+    while True:
+        lowered = ", lowered until the market could bear it" if cost < COST_PER_HOUR else ""
+        notes = [
+            *assumed,
+            (
+                f"A provider cost of {cost:g} {imported.currency} per flight hour,"
+                f" {FIXED_SHARE:.0%} of it fixed{lowered}."
+            ),
+        ]
+        raw = {
+            "format_version": FORMAT_VERSION,
+            "title": f"{name}, {imported.period}" if imported.period else name,
+            "currency": imported.currency,
+            "period": "day",
+            "notes": [
+                *imported.read,
+                _overview(imported),
+                *(f"Assumed on import: {note}" for note in notes),
+            ],
+            "network": network,
+            "ats": {
+                "ownership": "public",
+                "scheme": "per_hour",
+                "cost_per_hour": float(f"{cost * (1 - FIXED_SHARE):.4g}"),
+                "fixed_cost": float(f"{cost * FIXED_SHARE * hours:.4g}"),
+                "policy": "learning",
+                "adjustment": 0.5,
+            },
+            "airlines": {"competitors": 3, "min_return": 0.0},
+            "tax": {"domestic": imported.ticket_tax},
+            "calibration": {
+                "elasticity": -0.8,
+                "tax": imported.ticket_tax,
+                "scheme": "per_hour",
+                "rate": 0.0,
+            },
+            "defaults": IMPORTED._asdict(),
+        }
+        scenario = Scenario(Recipe(name, "scenario.toml", raw, Path(), loaded))
+        if solve(scenario.market).status != "infeasible":
+            return scenario, notes
+        cost /= 2
+
+
+def _commented(raw: Mapping[str, Any]) -> str:
+    """The scenario as TOML, with a comment on each key that is worth editing."""
+    intro = "# The keys marked assumed are not in the data. Edit them to suit your study."
+    lines = [intro]
+    for section, content in raw.items():
+        if not isinstance(content, dict):
+            lines.append(tomli_w.dumps({section: content}).rstrip())
+            continue
+        lines.append(f"\n[{section}]")
+        for key, value in content.items():
+            line, comment = tomli_w.dumps({key: value}).rstrip(), _COMMENTS.get(f"{section}.{key}")
+            lines.append(f"{line:<26}  # {comment}" if comment else line)
+    return "\n".join(lines) + "\n"

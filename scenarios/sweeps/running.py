@@ -1,0 +1,126 @@
+"""Run a sweep, and gather its table."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import product
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from network.errors import InputError
+from network.tables.writing import write_csv
+from scenarios.folders import replacing
+from scenarios.parsing import as_toml, key_is_known, takes_whole_numbers
+from scenarios.recipe import Recipe
+from scenarios.scenario import Scenario, load
+from scenarios.sweeps.design import Design
+from scenarios.sweeps.journal import Journal
+from scenarios.sweeps.workers import DIAGNOSTICS, FIGURES, played
+
+
+def sweep(
+    scenario: str | PathLike[str] | Scenario,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    sample: Mapping[str, tuple[float, float]] | None = None,
+    samples: int = 50,
+    seeds: int = 1,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: str | PathLike[str] | None = None,
+    plots: bool = True,
+    progress: Callable[[int, int], None] | None = None,
+) -> pd.DataFrame:
+    """Run a scenario over a grid of values, or a Latin hypercube of ranges. Returns a row per run.
+
+    With `out`, the table and a figure are written there, and calling again resumes the sweep.
+    """
+    base = load(scenario)
+    design = _design(base, vary or {}, sample or {}, samples, seeds)
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs is {jobs}, and must be at least 1.")
+    recipe = _with_every_table(base, design)
+    with ExitStack() as stack:
+        folder = Path(
+            out if out is not None else stack.enter_context(tempfile.TemporaryDirectory())
+        )
+        journal = Journal(folder, recipe, design)
+        finished = np.zeros(design.size, dtype=bool)
+        finished[[row["run"] for row in journal.rows()]] = True
+        done = int(finished.sum())
+        to_do = (design.job(int(run)) for run in np.flatnonzero(~finished))
+        for rows in played(recipe, to_do, design.size - done, jobs, scheduler):
+            journal.add(rows)
+            done += len(rows)
+            if progress:
+                progress(done, design.size)
+        results = _table(journal, design)
+    if out is not None:
+        with replacing(folder / "results.csv") as draft:
+            write_csv(results, draft)
+        if plots:
+            from scenarios.figures.canvas import finish  # Matplotlib is slow to load.
+            from scenarios.figures.sweeps import sweep_figure
+
+            finish(
+                sweep_figure(base, results, design.keys or ["replication"]), folder / "sweep.png"
+            )
+    return results
+
+
+def _design(
+    base: Scenario,
+    vary: Mapping[str, Iterable[Any]],
+    sample: Mapping[str, Any],
+    samples: int,
+    seeds: int,
+) -> Design:
+    """A misspelt key stops the sweep before it starts. A bad value is only a failed run."""
+    for key in (*vary, *sample):
+        key_is_known(key, base.recipe.raw)
+    grid: dict[str, Any] = {}
+    for key, values in vary.items():
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise InputError(f"{key} needs a list of values, not {values!r}.")
+        grid[key] = values if isinstance(values, range) else as_toml(list(values))
+    ranges = {
+        key: tuple(
+            float(x) if isinstance(x, int) and not takes_whole_numbers(key) else x
+            for x in as_toml(list(bounds))
+        )
+        for key, bounds in sample.items()
+    }
+    return Design(grid, ranges, samples, seeds, base.settings.run.seed)
+
+
+def _with_every_table(base: Scenario, design: Design) -> Recipe:
+    """The recipe with each set of tables that the grid names, so that workers need no files."""
+    loaded = {}
+    keys = [key for key in design.grid if key.split(".")[0] == "network"]
+    for values in product(*(design.grid[key] for key in keys)):
+        recipe = base.recipe.changed(dict(zip(keys, values, strict=True)))
+        network = recipe.settings().network
+        loaded[network] = recipe.tables(network)
+    return replace(base.recipe, loaded=loaded)
+
+
+def _table(journal: Journal, design: Design) -> pd.DataFrame:
+    """The journal in the order of the runs, filled column by column to keep memory down."""
+    figures = {name: np.full(design.size, np.nan) for name in (*DIAGNOSTICS, *FIGURES)}
+    named = ["run", *design.keys, "replication", "seed", "status", "equilibrium", "reason"]
+    labels: dict[str, list[Any]] = {name: [None] * design.size for name in named}
+    for row in journal.rows():
+        for name, column in labels.items():
+            value = row.get(name)
+            column[row["run"]] = str(value) if isinstance(value, list | dict) else value
+        for name, values in figures.items():
+            if row.get(name) is not None:
+                values[row["run"]] = row[name]
+    if np.isnan(figures["rate_2"]).all():
+        del figures["rate_2"]
+    return pd.DataFrame({**labels, **figures}).astype({"rounds": "Int64", "open_routes": "Int64"})

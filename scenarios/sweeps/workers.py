@@ -1,0 +1,130 @@
+"""Where a sweep's runs are played: in this process, in local ones, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+from network.errors import InputError
+from scenarios.recipe import Recipe
+from scenarios.scenario import Scenario
+from scenarios.sweeps.design import Job
+from scenarios.wording import LABELS
+
+Row = dict[str, Any]
+FIGURES = (*LABELS, "open_routes", "load_factor", "spill")
+DIAGNOSTICS = ("rounds", "distance", "convergence_rate", "largest_eigenvalue", "pass_through")
+
+
+def play_jobs(recipe: Recipe, jobs: list[Job]) -> list[Row]:
+    """A row for each job. The recipe carries its tables, so no file is read."""
+    rows = []
+    for job in jobs:
+        row: Row = {"run": job.run, **job.values, "replication": job.replication, "seed": job.seed}
+        try:
+            summary = Scenario(recipe.changed({**job.values, "run.seed": job.seed})).run().summary
+        except Exception as error:  # One failed run must not cost the others.
+            reason = (
+                str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            )
+            rows.append(row | {"status": "failed", "reason": reason})
+            continue
+        best = summary["equilibrium"]
+        row |= {
+            "status": summary["status"],
+            "equilibrium": best["status"],
+            "reason": best.get("reason"),
+        }
+        row |= {name: summary[name] for name in DIAGNOSTICS}
+        rows.append(
+            row | {name: summary["final"][name] for name in FIGURES if name in summary["final"]}
+        )
+    return rows
+
+
+def played(
+    recipe: Recipe, jobs: Iterable[Job], count: int, processes: int | None, scheduler: str | None
+) -> Iterator[list[Row]]:
+    """Batches of rows as they finish. Only a few batches wait at a time, so memory stays flat."""
+    queue = iter(jobs)
+    if processes is None:
+        import loky
+
+        processes = loky.cpu_count()
+    if not count or (not scheduler and min(processes, count) == 1):
+        yield from (play_jobs(recipe, [job]) for job in queue)
+        return
+    with _cluster(scheduler) if scheduler else _local(min(processes, count)) as (executor, width):
+        batch = max(1, min(8, count // (20 * width)))
+        waiting: set[Future[list[Row]]] = set()
+        while True:
+            while len(waiting) < 3 * width and (some := list(islice(queue, batch))):
+                waiting.add(executor.submit(play_jobs, recipe, some))
+            if not waiting:
+                return
+            done, waiting = wait(waiting, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+
+
+@contextmanager
+def _local(processes: int) -> Iterator[tuple[Executor, int]]:
+    """Fresh processes that, unlike those of `spawn`, do not run the user's script again."""
+    import loky
+
+    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    executor = loky.ProcessPoolExecutor(
+        processes, initializer=_follow_parent, initargs=(os.getpid(),), env=one_thread
+    )
+    try:
+        yield executor, processes
+    except BrokenExecutor:
+        raise InputError(
+            "A worker process died, perhaps for want of memory. Run the sweep again, with fewer"
+            " --jobs, to resume it."
+        ) from None
+    finally:
+        executor.shutdown()
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end if the parent is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask. In the skytoll folder, run: pip install ".[dask]"'
+        ) from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Check the address."
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=60)
+        except TimeoutError:
+            raise InputError(f"The scheduler at {address} has no workers. Start some.") from None
+        try:
+            client.run(lambda: __import__("scenarios.sweeps.workers") and None)
+        except ImportError:
+            raise InputError(f"The workers at {address} lack skytoll. Install it there.") from None
+        yield client.get_executor(pure=False), sum(client.nthreads().values())
