@@ -5,7 +5,12 @@ import numpy as np
 
 def outcomes(market, fees):
     """Objective and shortfall for each row of `fees`, trying every arc's top and every kink."""
-    a, b, hours, load = market.demand.intercept, market.demand.slope, market.block_hours, market.load
+    a, b, hours, load = (
+        market.demand.intercept,
+        market.demand.slope,
+        market.block_hours,
+        market.load,
+    )
     kept = 1 - market.tax if market.tax_aware else 1
     cost = (market.flight_cost + fees) / load
     choke = a / (b * hours)
@@ -33,7 +38,9 @@ def outcomes(market, fees):
     shortfall = np.maximum(0, market.airline_floor - airlines)
     if market.ownership != "private":
         shortfall += np.maximum(0, market.ats_floor - provider)
-    return {"public": total(1), "private": provider, "welfare": welfare}[market.ownership], shortfall
+    return {"public": total(1), "private": provider, "welfare": welfare}[
+        market.ownership
+    ], shortfall
 
 
 def best_by_search(market, generations=25, population=2000):

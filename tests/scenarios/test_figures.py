@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from PIL import Image
+
+from scenarios import InputError, figures, load, save_run
+from tests.support import case
+
+DRAWINGS = [name for name in figures.__all__ if name != "animation"]
+STARTS = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
+
+
+def route_lines(ax):
+    """The dashed lines of closed routes, and the lines of open ones."""
+    return [layer for layer in ax.collections if isinstance(layer, LineCollection)][-2:]
+
+
+@pytest.mark.parametrize(("name", "kind"), list(zip(DRAWINGS, [*STARTS] * 2, strict=True)))
+def test_each_figure_draws_on_given_axes_and_saves(paper_run, tmp_path, name, kind):
+    figure = Figure()
+    mine, other = figure.subplots(2)
+    assert getattr(figures, name)(paper_run, ax=mine, path=tmp_path / f"x.{kind}") is figure
+    assert mine.has_data() and not other.has_data()
+    assert (tmp_path / f"x.{kind}").read_bytes().startswith(STARTS[kind])
+
+
+def test_width_shows_passengers_and_closed_routes_are_marked():
+    run = case("paper-public-hour", {"ats.initial_rate": 340_000}).run(rounds=0)
+    closed, flown = route_lines(figures.flow_map(run).axes[0])
+    traffic = np.sort(run.routes["passengers"][run.routes["flights"] > 0])
+    assert len(closed.get_segments()) == 7 - len(traffic) == 1
+    widths = np.array(flown.get_linewidths())
+    assert widths[-3:] / widths[-1] == pytest.approx(traffic[-3:] / traffic[-1])
+
+
+def test_convergence_has_a_log_distance_and_marks_shocks():
+    run = load("paper", {"shocks": [{"kind": "demand", "round": 4, "factor": 0.8}]}).run()
+    panels = figures.convergence(run).axes
+    assert [ax.get_yscale() for ax in panels] == ["linear"] * 5 + ["log"]
+    assert [text.get_text() for text in panels[0].texts] == ["demand -20%"]
+    assert panels[2].lines[0].get_ydata().tolist() == run.rounds["passengers"].tolist()
+
+
+def test_the_runs_path_lies_on_the_providers_curve():
+    run = case("six-public-hour").run()
+    curve, _, path, _ = figures.provider_curves(run, "revenue").axes[0].lines
+    assert np.interp(path.get_xdata(), *curve.get_data()) == pytest.approx(
+        path.get_ydata(), rel=1e-3
+    )
+
+
+def test_users_names_are_never_read_as_mathematics(study, tmp_path):
+    path = study(
+        "origin,destination,passengers,block_hours\n$x^$,東京,50,1\n", "[airlines]\ncompetitors=3"
+    )
+    shock = {"kind": "demand", "round": 1, "factor": 0.5, "airport": "$x^$"}
+    run = load(path, {"title": "$x^$", "currency": "$_$", "shocks": [shock]}).run()
+    save_run(run, tmp_path / "out")
+    assert r"\$x^\$" in [text.get_text() for text in figures.flow_map(run).axes[0].texts]
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides"),
+    [
+        ("six-public-hour-infeasible", {"ats.policy": "cost_recovery"}),
+        ("six-public-route", {"run.rounds": 0}),
+    ],
+)
+def test_a_run_with_little_to_show_still_gets_its_report(tmp_path, name, overrides):
+    save_run(case(name, overrides).run(), tmp_path)
+    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("data:image/png") == 4
+
+
+def test_the_animation_has_a_frame_per_round(tmp_path):
+    figures.animation(load("paper").run(rounds=3), tmp_path / "rounds.gif")
+    with Image.open(tmp_path / "rounds.gif") as gif:
+        assert gif.n_frames == 4
+
+
+def test_figures_refuse_what_they_cannot_show(paper_run):
+    for call, message in (
+        (lambda: figures.flow_map(paper_run, round=99), "no round 99"),
+        (lambda: figures.flow_map(paper_run, "size"), "fee, fare, change"),
+        (lambda: figures.cobweb(paper_run, path="x.doc"), "png"),
+        (lambda: figures.difference_map(paper_run, case("six-public-hour").solve()), "same routes"),
+        (lambda: figures.flow_map(case("six-public-hour-infeasible").solve()), "no equilibrium"),
+    ):
+        with pytest.raises(InputError, match=message):
+            call()
+
+
+def test_results_show_as_escaped_tables_in_jupyter():
+    scenario = load("paper", {"currency": "<b>"})
+    for result in (scenario.solve(), scenario.run()):
+        html = result._repr_html_()
+        assert "<table" in html and "550.73" in html and "<b>" not in html
