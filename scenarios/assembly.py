@@ -1,5 +1,6 @@
 """A scenario put together: tables into a graph, and the graph into arrays, once."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -77,13 +78,29 @@ class Assembly:
 
     def filled_settings(self) -> dict[str, Any]:
         """The settings with every default spelt out, including those that follow other keys."""
-        settings = self.settings
-        filled = settings.model_dump(exclude_none=True)
-        filled["run"]["rounds"] = self.most_rounds
-        filled["passengers"].setdefault("business_habit", settings.passengers.habit)
-        filled["calibration"].setdefault("tax", settings.tax.domestic)
-        filled["calibration"].setdefault("scheme", settings.ats.scheme)
-        return filled
+        habit, business_habit = (
+            self.settings.passengers.habit,
+            self.settings.passengers.business_habit,
+        )
+        following = {
+            "run.rounds": self.most_rounds,
+            "calibration.competitors": self.settings.calibration.competitors
+            or self.settings.airlines.competitors,
+            "passengers.business_habit": habit if business_habit is None else business_habit,
+        }
+        return self.what_if(following).settings().model_dump(exclude_none=True)
+
+    def what_if(self, overrides: Mapping[str, Any]) -> Recipe:
+        """The recipe with some keys set, and with today's tax and scheme left as they are.
+
+        Otherwise a new tax would be taken for today's, and the calibration would absorb it.
+        """
+        settings, today = self.settings, self.settings.calibration
+        observed = {
+            "calibration.tax": settings.tax.domestic if today.tax is None else today.tax,
+            "calibration.scheme": today.scheme or settings.ats.scheme,
+        }
+        return self.recipe.changed({**observed, **overrides})
 
     def _completed_routes(self) -> pd.DataFrame:
         settings = self.settings
@@ -112,7 +129,7 @@ class Assembly:
             routes,
             routes["fee"].to_numpy(),
             elasticity=today.elasticity,
-            competitors=airlines.competitors,
+            competitors=today.competitors or airlines.competitors,
             kept=1 - tax if airlines.tax_aware else 1.0,
         )
         # The elasticity is the whole response, with the schedule's feedback already in it.

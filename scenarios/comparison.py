@@ -51,14 +51,10 @@ class Comparison:
         else:
             cases = {case: run.summary["equilibrium"] for case, run in self.runs.items()}
         scenarios = [run.scenario for run in self.runs.values()]
-        table = figure_table(scenarios[0], cases)
+        table = figure_table(max(scenarios, key=lambda scenario: len(scenario.rate_units)), cases)
         if len({scenario.rate_units[0] for scenario in scenarios}) > 1:
             table = table.rename(index={"Mean fee": "Rate"})
             table.loc["Rate", "unit"] = "; ".join(scenario.rate_units[0] for scenario in scenarios)
-            if "Oceanic rate" in table.index:
-                table.loc["Oceanic rate", "unit"] = max((s.rate_units for s in scenarios), key=len)[
-                    -1
-                ]
         return table
 
     @property

@@ -48,7 +48,7 @@ def build_shocks(settings: Settings, routes: pd.DataFrame, market: Market) -> li
 
 
 def build_policy(settings: Settings, market: Market, initial_rates: Array) -> Policy:
-    """The provider's policy. The learner gets wrong slopes, and not the factor that they are off by."""
+    """The provider's policy. The learner gets wrong slopes, but not the factor behind them."""
     ats = settings.ats
     cap = min(ats.price_cap, ats.max_rate)
     if cap == np.inf:

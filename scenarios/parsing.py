@@ -49,8 +49,11 @@ def overridden(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str
         holder: Any = result
         try:
             for part in parents:
+                empty: Any = [] if part == "shocks" else {}
                 holder = (
-                    holder[int(part)] if isinstance(holder, list) else holder.setdefault(part, {})
+                    holder[int(part)]
+                    if isinstance(holder, list)
+                    else holder.setdefault(part, empty)
                 )
             holder[int(last) if isinstance(holder, list) else last] = as_toml(value)
         except (ValueError, IndexError, TypeError, AttributeError):

@@ -21,8 +21,8 @@ class Scenario(Assembly):
     """A market and the rules that it is played by. `load` makes one."""
 
     def changed(self, overrides: Mapping[str, Any]) -> "Scenario":
-        """Another scenario, with some dotted keys set. The tables are not read again."""
-        return Scenario(self.recipe.changed(overrides))
+        """A what-if: this scenario with some dotted keys set. The tables are not read again."""
+        return Scenario(self.what_if(overrides))
 
     def solve(self) -> Equilibrium:
         """Solve the provider's problem in the market before any shock."""
@@ -82,4 +82,15 @@ def load(
     """
     if isinstance(source, Scenario):
         return source.changed(overrides) if overrides else source
-    return Scenario(Recipe.find(source).changed(overrides or {}))
+    scenario = Scenario(Recipe.find(source).changed(overrides or {}))
+    calibrated = "demand_slope" not in scenario.tables.routes
+    if (
+        calibrated
+        and "tax.domestic" in (overrides or {})
+        and scenario.settings.calibration.tax is None
+    ):
+        scenario.warnings.append(
+            "The new tax.domestic is taken as today's tax, and costs are calibrated to it. To see "
+            "what a change of tax does, set calibration.tax to today's."
+        )
+    return scenario

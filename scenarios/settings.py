@@ -32,6 +32,7 @@ Limit = Annotated[float, Field(ge=0)]  # inf for none
 Share = Annotated[float, Field(ge=0, le=1)]
 BelowOne = Annotated[float, Field(ge=0, lt=1)]
 Rounds = Annotated[int, Field(ge=1, le=MOST_ROUNDS)]
+Competitors = Annotated[int, Field(ge=1, le=10_000)]
 SchemeName = Annotated[str, _one_of(SCHEMES)]
 
 _USUAL = Defaults()
@@ -76,7 +77,7 @@ class Airlines(Section):
     """The airline sector."""
 
     fares: Fares = "per_route"
-    competitors: Annotated[int, Field(ge=1, le=10_000)] = 1
+    competitors: Competitors = 1
     tax_aware: bool = True
     fixed_cost: Amount = 0.0
     min_return: Money = 0.0
@@ -107,6 +108,7 @@ class Calibration(Section):
     """The conditions under which the route table's traffic and fares were observed."""
 
     elasticity: Annotated[float, Field(ge=-100, lt=0)] = -0.8
+    competitors: Competitors | None = None
     tax: BelowOne | None = None
     scheme: SchemeName | None = None
     rate: Amount | list[Amount] = 0.0

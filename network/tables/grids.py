@@ -101,7 +101,7 @@ class _Text:
                 sep=self.delimiter,
                 usecols=positions,
                 index_col=False,
-                dtype="category",
+                dtype=object,
                 na_filter=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,

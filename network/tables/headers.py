@@ -4,11 +4,14 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from network.tables.units import QUALIFIERS
 
 Vocabulary = Mapping[str, Sequence[str]]  # each field's other names, the most telling first
+
+_FIGURE = re.compile(r"\W*[1-9][\d.,\s]*\W*")
 
 
 class Heading(NamedTuple):
@@ -50,32 +53,38 @@ def find_header(head: list[list[str]], vocabulary: Vocabulary, keys: Sequence[st
         for field, others in reversed(list(vocabulary.items()))
         for rank, name in reversed(list(enumerate([field, *others])))
     }
-    best = Header(0, [], {})
-    for index, row in enumerate(head):
-        fields = _recognise([[cell] for cell in row], names)
-        if (len(fields), min(2, sum(map(bool, row)))) > (
-            len(best.fields),
-            min(2, sum(map(bool, best.labels))),
-        ):
-            best = Header(index + 1, row, fields)
-        below = head[index + 1] if index + 1 < len(head) else []
+    singles = [
+        Header(i + 1, row, _recognise([[cell] for cell in row], names))
+        for i, row in enumerate(head)
+    ]
+    best = max(
+        singles,
+        key=lambda h: (len(h.fields), sum(map(bool, h.labels)) > 1),
+        default=Header(0, [], {}),
+    )
+    for upper, lower in pairwise(singles):
         if (
-            any(row)
-            and any(below)
-            and not any(re.fullmatch(r"\W*[1-9][\d.,\s]*\W*", c) for c in below)
+            not any(upper.labels)
+            or not any(lower.labels)
+            or any(map(_FIGURE.fullmatch, lower.labels))
         ):
-            options = list(_stacked(row, below))
-            both = _recognise(options, names)
-            only_units = best.first_row == index + 1 and all(
-                set(words(below[at.position])) <= QUALIFIERS
-                for name, at in both.items()
-                if name in keys and at.position < len(below)
-            )
-            alone = len(_recognise([[cell] for cell in below], names))
-            if len(both) > max(len(best.fields), alone) or (
-                only_units and both and len(both) >= len(best.fields)
-            ):
-                best = Header(index + 2, [choices[0] for choices in options], both)
+            continue
+        options = list(_stacked(upper.labels, lower.labels))
+        both = _recognise(options, names)
+        # A row of units adds no field, but has no names where a row of data would have them.
+        under_keys = [
+            lower.labels[at.position : at.position + 1] for name, at in both.items() if name in keys
+        ]
+        only_units = (
+            upper is best
+            and under_keys
+            and all(set(words("".join(cell))) <= QUALIFIERS for cell in under_keys)
+        )
+        if len(both) > len(best.fields) or (only_units and len(both) == len(best.fields)):
+            labels = [choices[0] for choices in options]
+            for heading in both.values():
+                labels[heading.position] = heading.label
+            best = Header(lower.first_row, labels, both)
     return best
 
 

@@ -1,6 +1,7 @@
 """Write CSV that a spreadsheet cannot mistake for formulas, and that reads back unchanged."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -33,15 +34,18 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
 
 
 def read_back(path: Path, text_columns: tuple[str, ...]) -> pd.DataFrame:
-    """Read a table that `write_csv` wrote."""
-    converters = dict.fromkeys(text_columns, unguarded)
-    return pd.read_csv(
-        path,
-        converters=converters,
-        keep_default_na=False,
-        na_values=[""],
-        float_precision="round_trip",
-    )
+    """Read a table that `write_csv` wrote, to the last digit."""
+
+    def restored(cells: pd.Series) -> Any:
+        if cells.name not in text_columns:
+            with suppress(ValueError, OverflowError):
+                return cells.astype("int64")
+            with suppress(ValueError):
+                return cells.where(cells != "", "nan").astype(float)
+        return [unguarded(cell) for cell in cells]
+
+    table = pd.read_csv(path, dtype=object, na_filter=False)
+    return pd.DataFrame({name: restored(table[name]) for name in table})
 
 
 def _cells(column: pd.Series) -> list[str]:

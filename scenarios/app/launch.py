@@ -34,7 +34,8 @@ def launch(source: str, port: int, open_browser: bool) -> None:
         "SOLARA_ASSETS_CDN": f"http://{HOST}:{port}/static/no-cdn/",
         "SOLARA_THEME_SHOW_BANNER": "false",
     }
-    command = [sys.executable, "-m", "solara", "run", "scenarios.app.page"]
+    command = [sys.executable, "-W", "ignore:Cookies with samesite"]  # It is about embedded pages.
+    command += ["-m", "solara", "run", "scenarios.app.page"]
     command += ["--host", HOST, "--port", str(port), "--no-check-version", "--production"]
     command += ["--open" if open_browser else "--no-open"]
     os.execve(sys.executable, command, environment)

@@ -18,7 +18,7 @@ from scenarios.presets import PRESETS
 from scenarios.scenario import Scenario, load
 
 AS_WRITTEN = "as in the scenario"
-TAXES = {f"{percent:g}%": percent / 100 for percent in (0, 2.5, 5, 7.5, 10, 15, 20, 25, 30)}
+TAXES = {f"{percent:g}%": percent / 100 for percent in (0, 2.5, 5, 7.5, 10, 15, 20, 30, 40)}
 CHOICES: dict[str, tuple[str, dict[str, Any]]] = {  # each control's key, and its values by label
     "ownership": ("ats.ownership", {name: name for name in OBJECTIVES}),
     "policy": ("ats.policy", {name: name for name in POLICIES}),
@@ -55,7 +55,7 @@ class LiveMarket(mesa.Model):
             if kwargs.get(name) in values
         }
         try:
-            self.study = load(source, overrides)
+            self.study = load(source).changed(overrides)
             if overrides.get("ats.policy") == "price_cap" and not self.study.initial_rates.any():
                 self.study = _with_a_cap(self.study)
             self.inner = self.study.model()

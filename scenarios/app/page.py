@@ -1,7 +1,6 @@
 """The dashboard's page. Text goes through `solara.Text`, which neither parses nor fetches."""
 
 from functools import partial
-from typing import Any
 
 import solara
 from mesa.visualization import SolaraViz
@@ -22,7 +21,8 @@ SHOCKS = {
 }
 
 
-def _network(live: LiveMarket) -> None:
+@solara.component
+def Network(live: LiveMarket) -> None:
     """The state of the market, the shock buttons and the map."""
     update_counter.get()
     colour = solara.use_reactive("fee")
@@ -41,7 +41,7 @@ def _network(live: LiveMarket) -> None:
         flows = coloured(
             study, live.routes(), colour.value, live.routes(0)["passengers"].to_numpy()
         )
-        solara.Image(png_bytes(draw_map(study, flows, study.title), dpi=90), width="100%")
+        solara.Image(png_bytes(draw_map(study, flows, study.title, width=7), dpi=130), width="100%")
         solara.ToggleButtonsSingle(value=colour, values=["fee", "fare", "change"], dense=True)
         with solara.Row(style="flex-wrap: wrap; row-gap: 8px"):
             for label in SHOCKS:
@@ -53,18 +53,19 @@ def _network(live: LiveMarket) -> None:
         solara.Text("Changes to the model parameters take effect on Reset.", style="color: #6b7177")
 
 
-def _paths(live: LiveMarket) -> None:
+@solara.component
+def Paths(live: LiveMarket) -> None:
     """The rounds so far."""
     update_counter.get()
     with solara.Column():
         if live.study and live.inner:
-            figure = new_figure(7.5, 7.5)
+            figure = new_figure(6.4, 6.8)
             panels = dict(zip(PATHS, figure.subplots(3, 2).flat, strict=True))
             draw_paths(
                 panels, live.study, {"simulated": rounds_table(live.inner)}, live.inner.shocks
             )
-            shared_legend(figure)
-            solara.Image(png_bytes(figure, dpi=90), width="100%")
+            shared_legend(figure, columns=4)
+            solara.Image(png_bytes(figure, dpi=130), width="100%")
 
 
 def _shock(live: LiveMarket, label: str) -> None:
@@ -72,12 +73,16 @@ def _shock(live: LiveMarket, label: str) -> None:
     force_update()
 
 
-def _page() -> None:
+@solara.component
+def Page() -> None:
+    """What Solara serves."""
     parameters = controls()
     first = solara.use_memo(lambda: LiveMarket(parameters["source"]["value"]), [])
     solara.Title("skytoll")
-    SolaraViz(first, components=_VIEWS, model_params=parameters, name="skytoll", play_interval=200)
-
-
-_VIEWS: list[Any] = [(solara.component(view), 0) for view in (_network, _paths)]
-Page = solara.component(_page)
+    SolaraViz(
+        first,
+        components=[(Network, 0), (Paths, 0)],
+        model_params=parameters,
+        name="skytoll",
+        play_interval=200,
+    )

@@ -146,11 +146,13 @@ def layout_of(scenario: Assembly) -> tuple[Layout, list[str]]:
     return layout, [short_name(name, scenario.graph.nodes[name]) for name in layout.airports]
 
 
-def draw_map(scenario: Assembly, flows: Flows, title: str, ax: Axes | None = None) -> Figure:
+def draw_map(
+    scenario: Assembly, flows: Flows, title: str, ax: Axes | None = None, width: float | None = None
+) -> Figure:
     """Draw flows on the scenario's network, in a new figure unless axes are given."""
     layout, names = layout_of(scenario)
     if ax is None:
-        width = 10.0 if layout.height < 0.8 else 8.0
+        width = width or (10.0 if layout.height < 0.8 else 8.0)
         title = wrapped(title, int(width * 9))
         body, head = 0.97 * width * (layout.height + LEGEND_HEIGHT), 0.45 + 0.2 * title.count("\n")
         ax = new_figure(width, body + head, fitted=False).add_axes(

@@ -106,7 +106,7 @@ def _with_every_table(base: Scenario, design: Design) -> Recipe:
         recipe = base.recipe.changed(dict(zip(keys, values, strict=True)))
         network = recipe.settings().network
         loaded[network] = recipe.tables(network)
-    return replace(base.recipe, loaded=loaded)
+    return replace(base.what_if({}), loaded=loaded)
 
 
 def _table(journal: Journal, design: Design) -> pd.DataFrame:

@@ -28,8 +28,9 @@ def _reshape(opened: Opened) -> Table:
     rows: dict[str, dict[tuple[str, ...], int]] = {}
     for position in range(len(wide.rows)):
         parts = ",".join(str(wide.columns[str(i)][position]) for i in packed).split(",")
+        # The current layout has a row for each frequency, which comes before the unit.
         if ends := _PAIR.fullmatch(parts[-1].strip()):
-            rows.setdefault(parts[-2].strip(), {})[ends.groups()] = position
+            rows.setdefault(parts[-2].strip(), {})[(*ends.groups(), *parts[:-3])] = position
     chosen = {
         field: rows[found[0]]
         for field, codes in _MEASURES.items()
@@ -58,7 +59,7 @@ def _reshape(opened: Opened) -> Table:
     for name, part in zip(
         ("origin_country", "origin", "destination_country", "destination"),
         zip(*pairs, strict=True),
-        strict=True,
+        strict=False,
     ):
         columns[name] = Column.of(np.array(part, dtype=object)[pair])
     columns["period"] = Column(period, [labels[i] for i in periods])
