@@ -36,7 +36,7 @@ def complete(routes: pd.DataFrame, airports: pd.DataFrame, defaults: Defaults) -
     """
     if "assumed" in routes:
         marked = {
-            name: routes["assumed"].str.contains(name).to_numpy(dtype=bool)
+            name: routes["assumed"].str.contains(name, regex=False).to_numpy(dtype=bool)
             for name in (*FILLED, "passengers")
             if name in routes
         }

@@ -103,11 +103,10 @@ class _Gazetteer:
         wanted = ["icao", "iata", "name", "city", "subd", "country", "lat", "lon", "lid"]
         with files("airportsdata").joinpath("airports.csv").open("rb") as file:
             self.airports = pd.read_csv(file, usecols=wanted, na_filter=False)
+        self.columns = {name: self.airports[name].to_numpy() for name in wanted}
         self.by_code: dict[str, int] = {}
         for system in ("icao", "iata"):
-            self.by_code.update(
-                zip(self.airports[system].tolist(), self.airports.index, strict=True)
-            )
+            self.by_code.update(zip(self.columns[system], range(len(self.airports)), strict=True))
         self.by_code.pop("", None)
 
     @cached_property
@@ -139,7 +138,7 @@ class _Gazetteer:
         return self._cities(city.strip(), region.strip(), country)
 
     def _airport(self, index: int) -> Place:
-        row = self.airports.iloc[index]
+        row = {name: column[index] for name, column in self.columns.items()}
         label = row["city"] or row["name"]
         return Place(float(row["lat"]), float(row["lon"]), label, row["country"], row["icao"])
 

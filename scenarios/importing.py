@@ -140,7 +140,7 @@ def _sources(data: Any, airports: Any, reader: Reader) -> tuple[list[Source], pd
 
 def _overview(imported: Imported) -> str:
     routes = imported.routes
-    places = len({*routes["origin"], *routes["destination"]})
+    places = pd.concat([routes["origin"], routes["destination"]]).nunique()
     passengers = routes["passengers"].sum()
     return (
         f"{f'Period {imported.period}' if imported.period else 'No period given'}: {len(routes):,}"
@@ -155,7 +155,7 @@ def _feasible_scenario(imported: Imported, name: str) -> tuple[Scenario, list[st
     assumed = [
         f"{_GAPS[column]}, on {count:,} of {len(routes):,} routes."
         for column in FILLED
-        if (count := routes["assumed"].str.contains(column).sum())
+        if (count := routes["assumed"].str.contains(column, regex=False).sum())
     ]
     assumed += [
         *imported.assumed,

@@ -14,6 +14,8 @@ from abm.economics.accounts import Totals
 from abm.economics.market import Market
 from network.arrays import Array
 
+BLOCK = 8192  # routes to work on at a time, so that the work stays in the processor's cache
+
 
 @dataclass(frozen=True, eq=False)
 class Forms:

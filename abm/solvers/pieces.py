@@ -56,11 +56,10 @@ def best_point(pieces: Pieces) -> tuple[Best, int]:
     """Return the global optimum, with ties going to the least fees, and the cuts that it took."""
     bounds = pieces.bounds()
     best, cuts = Best(), 0
-    while True:
-        piece = int(bounds.argmax())
-        if bounds[piece] == -np.inf or bounds[piece] < best.value - NOISE / 100:
-            return best, cuts
-        bounds[piece] = -np.inf
+    hopeful = np.flatnonzero(bounds > -np.inf)
+    for piece in hopeful[np.argsort(-bounds[hopeful], kind="stable")].tolist():
+        if bounds[piece] < best.value - NOISE / 100:
+            break
         objective, *floors, fees = pieces.rows[:, :, piece].tolist()
         start, end = float(pieces.start[piece]), float(pieces.end[piece])
         # A floor that holds across the piece may be all rounding, and must not steer the cuts.
@@ -74,6 +73,7 @@ def best_point(pieces: Pieces) -> tuple[Best, int]:
                 tied = abs(found.value - best.value) <= NOISE / 100
                 if found.fees < best.fees if tied else found.value > best.value:
                     best = found
+    return best, cuts
 
 
 def _contenders(

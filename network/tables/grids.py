@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -16,6 +17,7 @@ from network.errors import InputError
 from network.tables.files import MOST_ROWS, as_utf8, is_workbook, read_bytes, too_large
 
 HEAD_ROWS = 60  # the header must be among these
+_DIGITS = re.compile(r"\d+(\.\d*)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,8 @@ class Column:
     def of(cls, cells: Any) -> "Column":
         """Encode a sequence of cells. Missing ones become empty text."""
         codes, values = pd.factorize(pd.Series(cells, dtype=getattr(cells, "dtype", object)))
-        return cls(codes, [*map(_plain, values.tolist()), ""])
+        plain = values.tolist() if values.dtype.kind == "f" else map(_plain, values.tolist())
+        return cls(codes, [*plain, ""])
 
     def where(self, test: Any) -> Array:
         """The mask of the cells whose value passes a test."""
@@ -65,8 +68,8 @@ class Grid(Protocol):
     def note(self) -> str | None:
         """What was assumed in order to read it this way."""
 
-    def body(self, first_row: int, positions: list[int]) -> list[Column]:
-        """The columns at these positions, from a row of `head` to the end."""
+    def body(self, first_row: int, positions: list[int], names: list[int]) -> list[Column]:
+        """The columns at these positions, from a row of `head` on. Those of `names` stay text."""
 
 
 @dataclass(eq=False)
@@ -90,28 +93,45 @@ class _Text:
         except csv.Error:  # With the wrong delimiter, a quote can swallow the file.
             pass
 
-    def body(self, first_row: int, positions: list[int]) -> list[Column]:
+    def body(self, first_row: int, positions: list[int], names: list[int]) -> list[Column]:
         start = sum(map(len, self.lines[: self.lines_used[first_row]]))
         # A made-up header makes every position exist, even in a file whose rows are all shorter.
         width = max(*positions, *map(len, self.head)) + 1
         header = self.delimiter.join(map(str, range(width))).encode() + b"\n"
-        try:
+        body = b"".join([header, memoryview(self.data)[start:]])
+
+        def columns(numeric: list[int]) -> list[Column]:
             frame = pd.read_csv(
-                io.BytesIO(b"".join([header, memoryview(self.data)[start:]])),
+                io.BytesIO(body),
                 sep=self.delimiter,
                 usecols=positions,
                 index_col=False,
-                dtype=object,
+                dtype={str(i): float if i in numeric else object for i in positions},
                 na_filter=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
             )
+            return [Column.of(frame[str(position)]) for position in positions]
+
+        # Without quotes no cell holds a comma, so a long file's numbers can be read as they stand.
+        if len(body) > 1_000_000 and self.delimiter == "," and b'"' not in body:
+            sample = self.head[first_row:]
+            with suppress(ValueError):
+                return columns(
+                    [
+                        i
+                        for i in positions
+                        if i not in names
+                        and all(_DIGITS.fullmatch("".join(row[i : i + 1])) for row in sample)
+                    ]
+                )
+        try:
+            return columns([])
         except pd.errors.ParserError as error:
             raise InputError(
                 f"{self.name}: cannot be split into cells ({str(error).strip()}). Look for a "
                 "quotation mark that is never closed."
             ) from None
-        return [Column.of(frame[str(position)]) for position in positions]
 
 
 @dataclass(eq=False)
@@ -124,7 +144,7 @@ class _Sheet:
     def head(self) -> list[list[str]]:
         return [[as_text(_plain(cell)) for cell in row] for row in self.rows[:HEAD_ROWS]]
 
-    def body(self, first_row: int, positions: list[int]) -> list[Column]:
+    def body(self, first_row: int, positions: list[int], names: list[int]) -> list[Column]:
         rows = self.rows[first_row:]
         return [Column.of([row[i] if i < len(row) else "" for row in rows]) for i in positions]
 
@@ -142,7 +162,7 @@ class FrameGrid:
         """The column labels."""
         return [[str(label) for label in self.frame.columns]]
 
-    def body(self, first_row: int, positions: list[int]) -> list[Column]:
+    def body(self, first_row: int, positions: list[int], names: list[int]) -> list[Column]:
         """The columns at these positions."""
         height, width = self.frame.shape
         return [Column.of(self.frame.iloc[:, i] if i < width else [""] * height) for i in positions]

@@ -115,6 +115,8 @@ def _field_of(
 ) -> tuple[str, int, frozenset[str]] | None:
     """The longest run of a label's words that is a known name, if the rest only qualify it."""
     parts = words(label) if len(label) < 100 else ()
+    if all(map(str.isdigit, parts)):
+        return None
     for length in range(len(parts), 0, -1):
         for start in range(len(parts) - length + 1):
             known = names.get("".join(parts[start : start + length]))

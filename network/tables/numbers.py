@@ -70,7 +70,10 @@ def is_number(value: Any) -> bool:
 
 
 def _read_plain(values: list[Any]) -> Readings | None:
-    """The quick way, for a column of nothing but digits and decimal points."""
+    """The quick way, for stored numbers, or text of nothing but digits and decimal points."""
+    if all(isinstance(value, float) for value in values):
+        stored = np.where(np.isfinite(values), values, np.nan)
+        return Readings(stored, stored)
     try:
         text = "\n".join(values)
         if _NOT_PLAIN.search(text):

@@ -69,7 +69,11 @@ class Opened:
             if spellings[key(heading.label)] > 1:
                 raise InputError(f"{self.name}: two columns are named {heading.label!r}. Keep one.")
         positions = [heading.position for heading in fields.values()]
-        *cells, beyond = self.grid.body(header.first_row, [*positions, len(header.labels)])
+        *cells, beyond = self.grid.body(
+            header.first_row,
+            [*positions, len(header.labels)],
+            [fields[name].position for name in keys],
+        )
         columns = dict(zip(fields, cells, strict=True))
         kept, skipped = data_rows(columns, keys, {name: fields[name].label for name in keys})
         rows = np.arange(len(kept)) + header.first_row + 1

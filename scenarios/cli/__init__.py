@@ -1,5 +1,7 @@
 """The `skytoll` command. Commands import the numerical libraries only once they run."""
 
+import atexit
+import gc
 import signal
 import sys
 
@@ -32,6 +34,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    gc.set_threshold(50_000)  # Collecting while libraries load only costs time.
+    atexit.register(gc.freeze)
     try:
         app(prog_name="skytoll")
     except InputError as error:

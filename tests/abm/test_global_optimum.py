@@ -7,6 +7,7 @@ import pytest
 
 from abm.economics.accounts import measure
 from abm.economics.market import Demand
+from abm.solvers.one_rate import closures
 from abm.solvers.solve import solve
 from tests.brute import best_by_search
 from tests.markets import random_market
@@ -88,6 +89,20 @@ def test_the_unit_of_money_changes_nothing(seed, scheme):
         assert solution.response.totals.passengers == pytest.approx(
             plain.response.totals.passengers, rel=1e-6
         )
+
+
+@pytest.mark.parametrize("scheme", ["per_hour", "distance"])
+@pytest.mark.parametrize("seed", seeds(10, 100))
+def test_narrowing_the_range_of_one_rate_never_loses_the_optimum(seed, scheme, monkeypatch):
+    market = random_market(seed, scheme, size=60)
+    whole = solve(market)
+    monkeypatch.setattr(closures, "BLOCK", 16)
+    monkeypatch.setattr(closures, "BUCKETS", 12)
+    narrowed = solve(market)
+    assert (narrowed.status, narrowed.objective) == (
+        whole.status,
+        pytest.approx(whole.objective, rel=1e-9),
+    )
 
 
 def test_routes_beyond_one_block_are_all_counted():

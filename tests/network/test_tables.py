@@ -96,6 +96,18 @@ def test_a_table_reads_the_same_however_it_was_saved(routes_from, form):
     assert routes_from(SAVED[form]).to_dict("list") == WANTED.to_dict("list")
 
 
+@pytest.mark.parametrize("last", ["1.234", "inf", "many", ""])
+def test_a_long_file_reads_like_a_short_one(routes_from, last):
+    rows = [[f"0{i}", "007", "12345.5", "99.5", "1100"] for i in range(40_000)]
+    content = text([*rows, ["A", "B", last, "1", "1"]])
+    if last == "1.234":
+        routes = routes_from(content)
+        assert (routes["destination"].iloc[0], routes["passengers"].iloc[-1]) == ("007", 1.234)
+    else:
+        with pytest.raises(InputError, match="row 40002: passengers"):
+            routes_from(content)
+
+
 def test_units_in_the_header_are_converted(routes_from):
     header = "from,to,Passengers (thousands),Distance (miles),Block time (min),Load factor (%)\n"
     assert routes_from(header + "A,B,1.5,100,90,80\n").iloc[0].tolist()[2:] == pytest.approx(

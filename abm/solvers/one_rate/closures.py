@@ -4,39 +4,95 @@ Route u flies f = s·(zᵤ − z) until z reaches its closing rate zᵤ. Sorting
 every measure into a running sum.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from abm.economics.accounts import Totals
 from abm.economics.market import Market
-from abm.economics.quadratics import suffix_sums
-from abm.solvers.forms import Forms
-from abm.solvers.pieces import Pieces
+from abm.economics.quadratics import evaluate, suffix_sums
+from abm.solvers.forms import BLOCK, Forms
+from abm.solvers.pieces import NOISE, Pieces
+from network.arrays import Array
+
+BUCKETS = 2048
 
 
-def closure_pieces(
-    market: Market, measures: Callable[[Totals], list[Any]], start: float, end: float
-) -> Pieces:
-    """The pieces that cover the rates from `start` to `end`."""
-    assert market.tariff.units is not None
-    units, margin = market.tariff.units[:, 0], market.closing_fee - market.tariff.base
-    closing = np.divide(margin, units, out=np.where(margin > 0, np.inf, -np.inf), where=units > 0)
-    order = np.flatnonzero(closing > start)
-    order = order[np.argsort(closing[order])]
-    forms = Forms.of(market, measures, order)
-    stiffness = market.stiffness[order]
-    at_zero, lost = margin[order] / stiffness, units[order] / stiffness
-    square = forms.square * market.dilution[order]
-    curve = square * at_zero
-    terms = np.zeros((len(square), 3, len(order) + 1))  # In the last piece nobody flies.
-    terms[:, 0, :-1] = (forms.linear + curve) * at_zero
-    terms[:, 1, :-1] = -(forms.linear + 2 * curve) * lost
-    terms[:, 2, :-1] = square * lost * lost
-    terms[:, 0, -1] = forms.constant
-    edges = np.concatenate([[start], np.minimum(closing[order], end), [end]])
-    pieces = Pieces(edges[:-1], edges[1:], suffix_sums(terms))
-    wanted = pieces.start < pieces.end
-    wanted[0] = True
-    return pieces.take(wanted)
+@dataclass(frozen=True, eq=False)
+class Closures:
+    """A market with one rate, and the measures to expand: the objective, floors, then fees."""
+
+    market: Market
+    measures: Callable[[Totals], list[Any]]
+
+    def pieces(self, start: float, end: float) -> Pieces:
+        """The pieces between `start` and `end` that can hold the optimum."""
+        if self.market.size > BLOCK and start < end:
+            start, end = self._narrowed(start, end)
+        beyond = self._constants()
+        closings, terms = [], []
+        for closing, _, _, polynomials in self._blocks():
+            beyond += polynomials @ (closing >= end)
+            inside = (closing > start) & (closing < end)
+            closings.append(closing[inside])
+            terms.append(polynomials[:, :, inside])
+        closing = np.concatenate(closings)
+        order = np.argsort(closing)
+        edges = np.concatenate([[start], closing[order], [end]])
+        sums = suffix_sums(np.dstack([np.dstack(terms)[:, :, order], beyond]))
+        return Pieces(edges[:-1], edges[1:], sums).take(np.append(True, np.diff(edges[1:]) > 0))
+
+    def _narrowed(self, start: float, end: float) -> tuple[float, float]:
+        """A smaller range that still holds the optimum, so that few routes need sorting.
+
+        Routes go into even buckets by closing rate. Over a bucket, a measure is at most the sum
+        for the routes that outlast it, plus the most that the bucket's own routes can add.
+        """
+        edges, width = np.linspace(start, end, BUCKETS + 1, retstep=True)
+        sums = np.zeros((len(self._constants()), 4, BUCKETS + 2))
+        for closing, lost, forms, polynomials in self._blocks():
+            bucket = np.clip(np.ceil((closing - start) / width), 0, BUCKETS + 1).astype(np.intp)
+            most = (
+                np.maximum(forms.linear, 0) * (lost * width)
+                + np.maximum(polynomials[:, 2], 0) * width**2
+            )
+            for row, terms, extra in zip(sums[:-1], polynomials, most, strict=False):
+                row += [np.bincount(bucket, weights, BUCKETS + 2) for weights in (*terms, extra)]
+        open_from = suffix_sums(sums[:, :3, 1:]) + self._constants()[:, :, None]
+        objective, *floors = evaluate(open_from[:-1].transpose(1, 0, 2), edges)
+        assured = objective.max(initial=-1e300, where=(np.array(floors) >= 0).all(axis=0))
+        highest = open_from[:, :, 1:]
+        highest[:, 0] += sums[:, 3, 1:-1]
+        hopeful = np.flatnonzero(Pieces(edges[:-1], edges[1:], highest).bounds() >= assured - NOISE)
+        return (edges[hopeful[0]], edges[hopeful[-1] + 1]) if hopeful.size else (start, start)
+
+    def _constants(self) -> Array:
+        """The measures' polynomials when nobody flies."""
+        return np.outer(self.measures(Totals(one=1.0)), [1.0, 0.0, 0.0])
+
+    def _blocks(self) -> Iterator[tuple[Array, Array, Forms, Array]]:
+        """For a block of routes at a time: zᵤ, s, the forms, and each route's polynomials in z."""
+        market, units = self.market, self.market.tariff.units
+        assert units is not None
+        margins = market.closing_fee - market.tariff.base
+        for first in range(0, market.size, BLOCK):
+            routes = slice(first, first + BLOCK)
+            margin, charged, stiffness = margins[routes], units[routes, 0], market.stiffness[routes]
+            closing = np.divide(
+                margin, charged, out=np.where(margin > 0, np.inf, -np.inf), where=charged > 0
+            )
+            forms, at_zero, lost = (
+                Forms.of(market, self.measures, routes),
+                margin / stiffness,
+                charged / stiffness,
+            )
+            square = forms.square * market.dilution[routes]
+            curve = square * at_zero
+            terms = (
+                (forms.linear + curve) * at_zero,
+                -(forms.linear + 2 * curve) * lost,
+                square * lost * lost,
+            )
+            yield closing, lost, forms, np.stack(terms, axis=1)

@@ -7,7 +7,7 @@ from abm.economics.goal import Goal
 from abm.economics.market import Market
 from abm.economics.route_fares import best_flights
 from abm.solvers.attempt import Attempt
-from abm.solvers.one_rate.closures import closure_pieces
+from abm.solvers.one_rate.closures import Closures
 from abm.solvers.one_rate.jumps import jump_pieces
 from abm.solvers.one_rate.tracing import traced_pieces
 from abm.solvers.pieces import Pieces, best_point
@@ -41,8 +41,8 @@ def _pieces(market: Market, goal: Goal) -> Pieces:
     if market.demand.matrix is not None:
         return traced_pieces(market, measures, end)
     if market.fleet_hours == np.inf or not best_flights(market, tariff.fees(np.zeros(1)))[1]:
-        return closure_pieces(market, measures, 0.0, end)
+        return Closures(market, measures).pieces(0.0, end)
     full = traced_pieces(market, measures, end)
     if full.end[-1] >= end:
         return full
-    return Pieces.joined([full, closure_pieces(market, measures, float(full.end[-1]), end)])
+    return Pieces.joined([full, Closures(market, measures).pieces(float(full.end[-1]), end)])

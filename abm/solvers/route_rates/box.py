@@ -6,17 +6,17 @@ as μ rises; over a range of μ they are relaxed to straight lines, which keeps 
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from abm.economics.market import Market
-from abm.solvers.forms import Forms
+from abm.solvers.forms import BLOCK, Forms
 from abm.solvers.route_rates.region import Blend, Maximiser, Point
 from network.arrays import Array
 
-BLOCK = 16_384  # routes handled at a time, so that the work stays in the processor's cache
+_ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,9 @@ class Box:
         free = market.closing_fee * per_fee
         high = np.maximum(free, 0.0)
         capped = np.maximum(free - market.tariff.ceiling * per_fee, -high)
-        slack = cls(market, root, free, capped, market.block_hours * per_fee, 0 * high, high)
+        slack = cls(
+            market, root, free, capped, market.block_hours * per_fee, np.zeros(market.size), high
+        )
         if not highest_price:
             return [slack]
         return [slack, replace(slack, prices=(0.0, highest_price), fleet_full=True)]
@@ -51,10 +53,11 @@ class Box:
         flights: Array = x / self.root
         return flights
 
-    def limits(self, price: float) -> tuple[Array, Array]:
-        """The true limits on x at one μ."""
-        shift = price * self.drop if price else 0.0
-        return np.maximum(self.low, self.capped - shift), np.clip(self.free - shift, 0.0, self.high)
+    def limits(self, price: float, part: slice = _ALL) -> tuple[Array, Array]:
+        """The true limits on x at one μ, for some or all of the routes."""
+        shift = price * self.drop[part]
+        low = np.maximum(self.low[part], self.capped[part] - shift)
+        return low, np.clip(self.free[part] - shift, 0.0, self.high[part])
 
     @cached_property
     def lines(self) -> tuple[Array, Array]:
@@ -68,39 +71,44 @@ class Box:
 
     def maximiser(self, forms: Forms) -> Maximiser:
         """A function from one weight per form to the best point."""
-        linear, square = forms.linear / self.root, forms.square
-        uniform = square.shape[1] == 1
-        rent = forms.rent * (self.market.fleet_hours if self.fleet_full else 0.0)
         first, last = self.prices
-
-        def over_prices(weights: Array) -> Point:
-            gain, bend = weights.dot(linear), -weights.dot(square)
-            share, x, squares = _best_over_prices(
-                gain, bend, weights.dot(rent) * (last - first), *self.lines
-            )
-            price = first + share * (last - first)
-            curved = square[:, 0] * squares.sum() if uniform else square.dot(squares)
-            return Point(linear.dot(x) + curved + rent * price + forms.constant, x, price, squares)
-
+        rent = forms.rent * (self.market.fleet_hours if self.fleet_full else 0.0)
         if first < last:
-            return over_prices
-
-        low, high = self.limits(first)
+            return partial(
+                self._over_prices, replace(forms, linear=forms.linear / self.root, rent=rent)
+            )
+        blocks = []
+        for start in range(0, len(self.root), BLOCK):
+            part = slice(start, start + BLOCK)
+            square = forms.square if forms.square.shape[1] == 1 else forms.square[:, part]
+            blocks.append(
+                (forms.linear[:, part] / self.root[part], square, *self.limits(first, part))
+            )
         constant = forms.constant + rent * first
-        blocks = [
-            (part, linear[:, part], square if uniform else square[:, part], low[part], high[part])
-            for part in (slice(i, i + BLOCK) for i in range(0, len(low), BLOCK))
-        ]
 
-        def at_one_price(weights: Array) -> Point:
-            values, x = constant, np.empty_like(low)
-            for part, gains, bends, lowest, highest in blocks:
-                best = x[part] = _best(weights @ gains, -(weights @ bends), lowest, highest)
-                curved = bends[:, 0] * best.dot(best) if uniform else bends @ (best * best)
-                values = values + gains @ best + curved
-            return Point(values, x, first)
+        def at_one_price(weights: Array, with_schedule: bool) -> Point:
+            values, schedule = constant, [np.zeros(0)]
+            for linear, square, low, high in blocks:
+                x = _best(weights @ linear, -(weights @ square), low, high)
+                values = (
+                    values
+                    + linear @ x
+                    + (square[:, 0] * x.dot(x) if square.shape[1] == 1 else square @ (x * x))
+                )
+                if with_schedule:
+                    schedule.append(x)
+            return Point(values, np.concatenate(schedule), first)
 
         return at_one_price
+
+    def _over_prices(self, forms: Forms, weights: Array, _with_schedule: bool) -> Point:
+        """The best point over a range of μ, for forms that are already in terms of x and μ."""
+        first, last = self.prices
+        gain, bend, rent = weights @ forms.linear, -weights @ forms.square, weights @ forms.rent
+        share, x, squares = _best_over_prices(gain, bend, rent * (last - first), *self.lines)
+        price = first + share * (last - first)
+        values = forms.linear @ x + (forms.square * squares).sum(axis=1) + forms.rent * price
+        return Point(values + forms.constant, x, price, squares)
 
     def split(self, blend: Blend) -> "list[Box]":
         """Branch on whichever hides more: a relaxed limit, or a lottery on one route."""

@@ -63,7 +63,7 @@ def relax(region: Region, forms: Forms, cutoff: float, active: tuple[int, ...] =
             return Relaxed(-np.inf, None, active, search.cuts)
         missed[list(active)] = -np.inf
         if missed.max() <= MET:
-            points = [search.maximise(search.multipliers[i]) for i in chosen]
+            points = [search.maximise(search.multipliers[i], True) for i in chosen]
             return Relaxed(bound, Blend(weights, points), active, search.cuts)
         active = (*active, int(missed.argmax()))
 
@@ -81,12 +81,12 @@ class _Search:
 
     def lowest_objective(self) -> float:
         """A bound below this value proves that the region is infeasible."""
-        point = self.maximise(-np.eye(self.size)[0])
+        point = self.maximise(-np.eye(self.size)[0], False)
         return float(point.values[0]) - point.padding
 
     def bound_at(self, weights: Array) -> tuple[float, Array]:
         """The dual function and its gradient. The last term allows for rounding."""
-        point = self.maximise(weights)
+        point = self.maximise(weights, False)
         self.multipliers.append(weights)
         self.values.append(point.values)
         bound = weights.dot(point.values) + point.padding + 1e-16 * abs(weights).sum()

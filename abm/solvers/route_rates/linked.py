@@ -103,7 +103,7 @@ class Linked:
         linear = forms.linear @ to_flights + np.outer(forms.rent * fleet, to_price)
         square = forms.square[:, 0] * self.most_dilution
 
-        def maximise(weights: Array) -> Point:
+        def maximise(weights: Array, _with_schedule: bool) -> Point:
             gain, bend = weights @ linear, float(-weights @ square)
             bends = np.full(len(gain), max(bend, 0.0) + PADDING)
             bends[-1] = PADDING

@@ -23,7 +23,8 @@ class Point(NamedTuple):
     padding: float = 0.0
 
 
-Maximiser: TypeAlias = Callable[[Array], Point]
+# From one weight per form to the best point. Its x may be left empty unless the flag asks for it.
+Maximiser: TypeAlias = Callable[[Array, bool], Point]
 
 
 class Blend(NamedTuple):

@@ -1,0 +1,32 @@
+"""Seeded networks of any size."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from network.tables.writing import write_csv
+from scenarios import Scenario, load
+
+
+def synthetic(folder: Path, routes: int) -> Scenario:
+    """A public provider with a fee per route, whose floor binds. Some routes are marginal."""
+    rng = np.random.default_rng(0)
+    hours, seats = rng.uniform(0.8, 5, routes), rng.choice([70.0, 100, 150, 180], routes)
+    choke, intercept = hours * rng.uniform(50, 110, routes) + 40, rng.uniform(400, 7000, routes)
+    side = int(routes**0.5) + 1
+    table = {
+        "origin": [f"from{i // side}" for i in range(routes)],
+        "destination": [f"to{i % side}" for i in range(routes)],
+        "block_hours": hours,
+        "seats": seats,
+        "cost_per_flight": seats * choke * rng.uniform(0.2, 0.9, routes),
+        "demand_intercept": intercept,
+        "demand_slope": intercept / choke,
+    }
+    write_csv(pd.DataFrame(table), folder / "routes.csv")
+    (folder / "scenario.toml").write_text(
+        f'[network]\nroutes = "routes.csv"\n[ats]\nscheme = "per_route"\ncost_per_hour = 120\n'
+        f"fixed_cost = {12_000 * routes}\n[tax]\ndomestic = 0.1\ndomestic_to_ats = 0.1\n"
+    )
+    return load(folder)
