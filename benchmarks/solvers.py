@@ -39,7 +39,9 @@ def with_scip(market: Market) -> tuple[float, float]:
     linear, square, constant = quadratics(market)
     x, squares = [model.addVar(ub=1) for _ in range(market.size)], model.addVar()
     # Both returns share one sum of squares. Of three formulations tried, SCIP is fastest on this.
-    model.addCons(squares == pyscipopt.quicksum(w * v * v for w, v in zip(square[1], x, strict=True)))
+    model.addCons(
+        squares == pyscipopt.quicksum(w * v * v for w, v in zip(square[1], x, strict=True))
+    )
     objective, floor = (
         pyscipopt.quicksum(a * v for a, v in zip(linear[row], x, strict=True))
         + square[row].sum() / square[1].sum() * squares

@@ -182,7 +182,9 @@ def _feasible_scenario(imported: Imported, name: str) -> tuple[Scenario, list[st
         ]
         raw = {
             "format_version": FORMAT_VERSION,
-            "title": f"{name}, {imported.period}" if imported.period else name,
+            "title": f"{name[:1].upper()}{name[1:]}, traffic of {imported.period}"
+            if imported.period
+            else name,
             "currency": imported.currency,
             "period": "day",
             "notes": [

@@ -117,13 +117,13 @@ def shadow_price(scenario: Assembly, market: Market, name: str, price: float) ->
         "max_rate": ("The rate cap binds", f"{currency} on the cap", 1.0),
         "max_fee": ("Routes' fee caps bind", f"{currency} on every cap", 1.0),
     }[name]
-    what = {
-        "public": "passengers",
-        "private": f"{currency} of the provider's return",
-        "welfare": f"{currency} of total surplus",
-    }[market.ownership]
-    verb = "adds" if price >= 0 else "costs"
-    return f"{limit}: each extra {extra} {verb} {rounded(abs(price * size))} {what} per {period}."
+    change, gained = rounded(abs(price * size)), price >= 0
+    if market.ownership == "public":
+        effect = f"{change} {'more' if gained else 'fewer'} passengers"
+    else:
+        aim = "for the provider" if market.ownership == "private" else "in total surplus"
+        effect = f"{change} {currency} {'more' if gained else 'less'} {aim}"
+    return f"{limit}: each extra {extra} means {effect} per {period}."
 
 
 def findings(scenario: Assembly, summary: Mapping[str, Any]) -> list[str]:

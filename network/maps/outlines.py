@@ -33,7 +33,8 @@ def visible_shapes(layer: str, project: Projection, low: Array, high: Array) -> 
 
 
 def holds(rings: list[Array], points: Array) -> float:
-    """The share of the points that lie inside a shape."""
+    """The share of the points that lie inside a shape. Airports on a coast count in part."""
+    points = (points[:, None] + 0.003 * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])).reshape(-1, 2)
     return float(np.mean(np.any([Outline(ring).contains_points(points) for ring in rings], axis=0)))
 
 

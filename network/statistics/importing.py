@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -216,7 +217,9 @@ def _number_places(
     """Number the places alphabetically, with one number for all spellings of the same one."""
 
     def identity(name: str) -> str:
-        return (name in places and places[name].airport) or " ".join(name.casefold().split())
+        return (name in places and places[name].airport) or " ".join(
+            normalize("NFKC", name).casefold().split()
+        )
 
     by_airport = {
         bool(np.mean([is_code(name.upper()) for name in _names(f)]) > 0.5) for f in traffic
@@ -237,11 +240,19 @@ def _number_places(
 
 
 def _check_distances(file: Records, result: Imported) -> None:
-    """Tell the unit of an unlabelled distance column from the coordinates."""
-    if file.format.distance_unit or "distance_km" not in file.rows:
+    """Check distances against the coordinates, which also tell an unlabelled column's unit."""
+    if "distance_km" not in file.rows:
         return
-    sample = file.rows.head(500).astype(dict.fromkeys(fields.ENDS, object))
+    sample = file.rows.head(2000).astype(dict.fromkeys(fields.ENDS, object))
     ratio = (route_lengths(sample, result.airports) / sample["distance_km"]).dropna()
+    thousandth = ratio.between(500, 2500)
+    if thousandth.sum() > 0.02 * len(ratio):
+        raise InputError(
+            f"{file.name}, row {sample['row'][thousandth.idxmax()]}: the distance is a thousandth"
+            " of what the places give. Remove the marks between its thousands, or use --decimal."
+        )
+    if file.format.distance_unit:
+        return
     units = {"kilometres": 1.0, "miles": KM_PER_MILE, "nautical miles": KM_PER_NM}
     fits = [
         unit for unit, km in units.items() if len(ratio) and abs(ratio.median() / km - 1) < 0.06

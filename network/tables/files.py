@@ -2,8 +2,10 @@
 
 import codecs
 import gzip
+import re
 import zipfile
 import zlib
+from contextlib import suppress
 from io import BufferedIOBase
 from pathlib import Path
 from typing import IO
@@ -72,13 +74,27 @@ def as_utf8(data: bytes, name: str) -> tuple[bytes, str | None]:
 
     from charset_normalizer import from_bytes  # Slow to load, and seldom needed.
 
-    usual = ["utf_16_le", "utf_16_be"] if has_nul else ["cp1252"]
-    match = from_bytes(data, cp_isolation=usual, threshold=0.5).best()
-    if match is None and not has_nul:
-        match = from_bytes(data).best()
-    if match is None:
-        raise InputError(f"{name}: this is not text that can be read. Save it as UTF-8 or xlsx.")
-    return str(match).encode(), match.encoding
+    if has_nul:
+        if match := from_bytes(data, cp_isolation=["utf_16_le", "utf_16_be"], threshold=0.5).best():
+            return str(match).encode(), match.encoding
+        raise InputError(
+            f"{name}: it holds NUL bytes, so it is not plain text. Save it as UTF-8 or xlsx."
+        )
+    # Western text has no long runs of accented letters, and few pairs that are also valid UTF-8.
+    lenient = data.decode(errors="replace")
+    if lenient.count("\ufffd") < len(re.findall("[^\0-\x7f\ufffd]", lenient)):
+        raise InputError(
+            f"{name}: the text is UTF-8 with stray bytes in it. Save it again as UTF-8."
+        )
+    if not re.search(rb"[\xa1-\xff]{4}", data):
+        with suppress(UnicodeDecodeError):
+            return data.decode("cp1252").encode(), "Windows-1252"
+    guess = from_bytes(data).best()
+    likely = f" It may be {guess.encoding}." if guess else ""
+    raise InputError(
+        f"{name}: its encoding is not UTF-8, UTF-16 or Windows-1252.{likely} Save it as UTF-8 or"
+        " xlsx."
+    )
 
 
 def too_large(name: str) -> InputError:

@@ -79,6 +79,16 @@ def style(ax: Axes, title: str = "", x_label: str = "", y_label: str = "") -> No
             axis.set_major_formatter(short_number)
 
 
+def hide_rounding(ax: Axes, measure: str, fees_paid: float) -> None:
+    """Keep the y-axis tall enough that a measure's rounding errors do not fill it."""
+    low, high = ax.get_ylim()
+    least = max(
+        2e-4 * max(abs(low), abs(high)), 1e-3 * fees_paid if measure.endswith("_return") else 0.0
+    )
+    if high - low < least:
+        ax.set_ylim((low + high - least) / 2, (low + high + least) / 2)
+
+
 def shared_legend(figure: Figure, columns: int = 5) -> None:
     """One legend below all the axes, with each label once."""
     entries: dict[str, Any] = {}

@@ -29,6 +29,7 @@ from scenarios.figures.canvas import (
     Target,
     figure_of,
     finish,
+    hide_rounding,
     new_figure,
     shared_legend,
     style,
@@ -172,9 +173,7 @@ def draw_paths(
         if name == "distance":
             _distance_axis(panel, pd.concat(tables.values()))
         else:
-            _at_least_as_tall(
-                panel, name, max(rounds["fees_paid"].max() for rounds in tables.values())
-            )
+            hide_rounding(panel, name, max(rounds["fees_paid"].max() for rounds in tables.values()))
             style(panel, wording.label(scenario, name), "Round", wording.unit(scenario, name))
             every = pd.concat(rounds[name] for rounds in tables.values())
             if name == "rate" and 0 < 30 * every.min() < every.max() > 10 * every.median():
@@ -197,14 +196,6 @@ def _distance_axis(panel: Axes, rounds: pd.DataFrame) -> None:
     else:
         panel.tick_params(left=False, labelleft=False)
     style(panel, "Distance from the equilibrium", "Round", "relative")
-
-
-def _at_least_as_tall(panel: Axes, name: str, fees: float) -> None:
-    """Keep rounding errors from filling the panel."""
-    low, high = panel.get_ylim()
-    least = max(2e-4 * max(abs(low), abs(high)), 1e-3 * fees if name.endswith("_return") else 0.0)
-    if high - low < least:
-        panel.set_ylim((low + high - least) / 2, (low + high + least) / 2)
 
 
 def _mark_shocks(panel: Axes, shocks: Sequence[Shock], named: bool) -> None:

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 from network.maps.drawing import plain
 from scenarios import wording
 from scenarios.assembly import Assembly
-from scenarios.figures.canvas import SERIES, new_figure, shared_legend, style
+from scenarios.figures.canvas import SERIES, hide_rounding, new_figure, shared_legend, style
 
 MEASURES = ("rate", "passengers", "ats_return", "airline_return")
 
@@ -63,6 +63,7 @@ def sweep_figure(scenario: Assembly, results: pd.DataFrame, keys: Sequence[str])
                 if measure == "rate" and "ats.scheme" in keys
                 else wording.unit(scenario, measure)
             )
+            hide_rounding(panel, measure, done["fees_paid"].max())
             style(panel, wording.LABELS[measure], key, unit)
             if not spaced:
                 panel.set_xticks(range(len(names)), [plain(str(name)) for name in names])

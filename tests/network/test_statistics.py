@@ -179,6 +179,7 @@ def test_a_place_that_is_not_found_is_listed(imported):
         ("from,to,pax\nOSL,BGO,not available\n", {}, "row 2: pax is 'not available'"),
         ("from,to,pax\nOSL,BGO,-1\n", {}, "row 2.*negative"),
         ("from,to,pax,year\nOSL,BGO,1,soon\n", {}, "row 2: year is 'soon'"),
+        ("from,to,pax,km\nJFK,LAX,1,3.983\n", {}, "row 2: the distance is a thousandth"),
         ("from,to,pax\nOSL,BGO,0\n", {}, "No traffic is left"),
         ("from,to,pax\nOSL,BGO,1\n", {"year": 2020}, "not given by years"),
         ("from,to,people\nOSL,BGO,1\n", {}, "--column passengers=HEADER"),

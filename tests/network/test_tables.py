@@ -181,6 +181,8 @@ def test_an_ambiguous_number_is_not_guessed(routes_from, content):
         (text().replace("800", '"800'), "quotation mark"),
         (text([]), "no rows"),
         ("", "empty"),
+        (text().encode() + b"\xff", "stray bytes"),
+        (text([["Москва", "Казань", "1", "1", "1"]]).encode("cp1251"), "Save it as UTF-8"),
         (gzip.compress(text().encode())[:-12], "damaged"),
         (bytes(range(256)) * 9, r"routes\.csv"),
     ],

@@ -65,7 +65,7 @@ def test_binding_limits_and_their_shadow_prices(name, binding):
 
 def test_a_shadow_price_is_told_in_the_users_terms(us):
     told = re.search(
-        r"extra million USD of provider cost costs ([\d,]+) passengers per day",
+        r"extra million USD of provider cost means ([\d,]+) fewer passengers per day",
         " ".join(us.solve().notes),
     )
     dearer = us.changed({"ats.fixed_cost": us.settings.ats.fixed_cost + 1e6})

@@ -21,16 +21,20 @@ def _reshape(opened: Opened) -> Table:
     """A row per airport pair and period, with flags stripped and international routes marked."""
     labels = opened.header.labels
     periods = [i for i, label in enumerate(labels) if _PERIOD.fullmatch(label)]
-    packed = [i for i, label in enumerate(labels) if re.search("trameas|airppr", key(label))]
+    packed = [i for i, label in enumerate(labels) if re.search("freq|trameas|airppr", key(label))]
     wide = opened.read(
         [str(packed[-1])], {str(i): Heading(i, labels[i], frozenset()) for i in packed + periods}
     )
     rows: dict[str, dict[tuple[str, ...], int]] = {}
+    names = [key(name).removesuffix("period") for i in packed for name in labels[i].split(",")]
     for position in range(len(wide.rows)):
         parts = ",".join(str(wide.columns[str(i)][position]) for i in packed).split(",")
-        # The current layout has a row for each frequency, which comes before the unit.
-        if ends := _PAIR.fullmatch(parts[-1].strip()):
-            rows.setdefault(parts[-2].strip(), {})[(*ends.groups(), *parts[:-3])] = position
+        row = dict(zip(names, map(str.strip, parts), strict=False))
+        if ends := _PAIR.fullmatch(row.get("airpprtime", "")):
+            # The current layout has a row for each frequency.
+            rows.setdefault(row.get("trameas", ""), {})[*ends.groups(), row.get("freq", "")] = (
+                position
+            )
     chosen = {
         field: rows[found[0]]
         for field, codes in _MEASURES.items()
