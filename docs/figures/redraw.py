@@ -1,0 +1,25 @@
+"""Redraw the pictures in the README and the docs: `make pictures`."""
+
+import io
+from pathlib import Path
+
+from PIL import Image
+
+from scenarios import compare, figures, load
+from scenarios.figures.canvas import png_bytes
+from scenarios.paper.figures import two_route_figure
+
+HERE = Path(__file__).parent
+pandemic = compare("pandemic", "ats.policy", ["cost_recovery", "risk_sharing"])
+PICTURES = {
+    HERE.parents[1] / "outputs" / "readme" / "us.png": figures.flow_map(load("us").run()),
+    HERE / "privatisation.png": figures.convergence(load("privatisation").run()),
+    HERE / "pandemic.png": figures.convergence(pandemic),
+    HERE / "death-spiral.png": figures.convergence(load("death-spiral").run()),
+    HERE / "figure2.png": two_route_figure("public"),
+    HERE / "figure3.png": two_route_figure("private"),
+}
+
+for path, figure in PICTURES.items():
+    path.parent.mkdir(exist_ok=True)
+    Image.open(io.BytesIO(png_bytes(figure, dpi=120))).convert("RGB").save(path, optimize=True)
