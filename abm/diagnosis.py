@@ -45,14 +45,16 @@ def distance(equilibrium: Solution, booked: Array, fees_paid: float) -> float:
 
 def yardsticks(state: State, market: Market, equilibrium: Solution) -> list[float]:
     """A typical size for each part of the state, which stays positive as a part goes to zero."""
-    best, tariff, size = equilibrium.response, market.tariff, np.linalg.norm
-    whole_fare = market.money_scale / (
-        tariff.units_flown(market.demand.intercept / market.load) or 1
-    )
-    least = 1e-4 * whole_fare * size(tariff.pattern)
-    rate = max(size(state.rates), size(best.rates) or least, 1e-4 * least)
-    people = max(size(state.booked), size(best.passengers)) or market.traffic_scale
-    return [float(x) for x in (rate, rate, people / market.load.mean(), people, people)]
+
+    def size(values: Array) -> float:
+        return float(np.linalg.norm(values))
+
+    best, tariff = equilibrium.response, market.tariff
+    most_units = tariff.units_flown(market.demand.intercept / market.load) or 1.0
+    small_rate = 1e-4 * size(tariff.pattern) * market.money_scale / most_units
+    rate = max(size(state.rates), size(best.rates) or small_rate, 1e-4 * small_rate)
+    people = max(size(state.booked), size(best.passengers), 1e-3 * market.traffic_scale)
+    return [rate, rate, people / float(market.load.mean()), people, people]
 
 
 class Watcher:
@@ -78,7 +80,7 @@ class Watcher:
         """The run's status if it ended here, at this distance from the equilibrium."""
         if self.period:
             return "cycling"
-        if not self.states[0].booked.any():
+        if np.linalg.norm(self.states[0].booked) <= AT_REST * self.scales[-1]:
             return "collapsed"
         if not self.at_rest:
             return "unfinished"
@@ -129,5 +131,10 @@ def pass_through(market: Market, rates: Array) -> float | None:
     if not units:
         return None
     extra = 1e-7 * now.totals.sales
-    dearer = respond(market, rates + tariff.pattern * extra / units)
-    return float((dearer.fares - now.fares) @ now.passengers / extra)
+    # The airlines' fares can jump just above an optimal rate. The slope below it then counts.
+    for change in (extra, -extra):
+        moved = respond(market, rates + tariff.pattern * change / units)
+        share = float((moved.fares - now.fares) @ now.passengers / change)
+        if abs(share) < 100:
+            return share
+    return None

@@ -12,8 +12,8 @@ NUDGE = 1e-6
 MOST_DIRECTIONS = 16
 
 
-def largest_eigenvalue(model: MarketModel) -> float:
-    """Its modulus: below one, small disturbances die away. This uses the model up.
+def largest_eigenvalue(model: MarketModel) -> float | None:
+    """Its modulus, or None if the map jumps here. This uses the model up.
 
     The agents themselves are the map. They are put in a slightly different state and play one
     round without noise. Arnoldi's method needs only a few such rounds, because the map has few
@@ -34,12 +34,14 @@ def largest_eigenvalue(model: MarketModel) -> float:
         after: Array = np.concatenate(model.state[:-1]) / scale
         return after
 
-    unmoved = one_round(np.zeros_like(rest))
     first = np.random.default_rng(0).uniform(0.5, 1, len(rest)) / np.sqrt(np.repeat(sizes, sizes))
     basis = [first / np.linalg.norm(first)]
     projected = np.zeros((MOST_DIRECTIONS + 1, MOST_DIRECTIONS))
     for step in range(MOST_DIRECTIONS):
-        image = (one_round(NUDGE * basis[-1]) - unmoved) / NUDGE
+        # Going both ways keeps the result linear at a kink, such as a rate of zero.
+        image = (one_round(NUDGE * basis[-1]) - one_round(-NUDGE * basis[-1])) / (2 * NUDGE)
+        if np.linalg.norm(image) > 1e3:
+            return None
         for row, direction in enumerate(basis):
             projected[row, step] = direction @ image
             image -= projected[row, step] * direction

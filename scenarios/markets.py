@@ -67,8 +67,15 @@ def check_solvable(market: Market, when: str = "") -> None:
     """Refuse a market that is too large for its method, or whose airlines have no best answer."""
     if reason := too_large(market):
         raise InputError(f"Too large: {reason}")
-    if market.demand.matrix is not None:
-        _check_concave(market.demand.matrix, when)
+    if (matrix := market.demand.matrix) is None:
+        return
+    unit = np.sqrt(matrix.diagonal())
+    if np.linalg.eigvalsh((matrix + matrix.T) / np.outer(unit, unit))[0] <= 1e-9:
+        raise InputError(
+            f"network.cross_effects: the slopes are too large{when}. The symmetric part of the "
+            "demand matrix is not positive definite, so airlines could raise fares without end. "
+            "Keep each route's cross slopes, added up, below its own demand_slope."
+        )
 
 
 def scheme_tariff(scheme: str, routes: pd.DataFrame, terminal_rate: float) -> Tariff:
@@ -128,29 +135,14 @@ def _demand(routes: pd.DataFrame, tables: Tables, fares: str) -> Demand:
     row, other = names.get_indexer_for(links["route"]), names.get_indexer_for(links["other"])
     matrix = np.diag(slope)
     matrix[row, other] = -links["slope"].to_numpy() / (1 - share[row])
-    if fares == "per_route":
-        return Demand(intercept, slope, matrix, share)
-    # All fares move together, so each route's demand is a line in its own fare again.
-    _check_concave(matrix, "")
-    hours = _column(routes, "block_hours")
-    together = matrix @ hours / hours
-    _refuse(
-        routes,
-        together <= 0,
-        "Under a mean fare rate, demand would rise with fares",
-        "Lower their slopes in network.cross_effects.",
-    )
-    return Demand(intercept, together, None, share)
-
-
-def _check_concave(matrix: Array, when: str) -> None:
-    unit = np.sqrt(matrix.diagonal())
-    if np.linalg.eigvalsh((matrix + matrix.T) / np.outer(unit, unit))[0] <= 1e-9:
-        raise InputError(
-            f"network.cross_effects: the slopes are too large{when}. The symmetric part of the "
-            "demand matrix is not positive definite, so airlines could raise fares without end. "
-            "Keep each route's cross slopes, added up, below its own demand_slope."
+    if fares == "mean_rate":
+        _refuse(
+            routes,
+            matrix @ _column(routes, "block_hours") <= 0,
+            "Under a mean fare rate, demand would rise with fares",
+            "Lower their slopes in network.cross_effects.",
         )
+    return Demand(intercept, slope, matrix, share)
 
 
 def _international(settings: Settings, table: pd.DataFrame | None) -> International:

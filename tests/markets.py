@@ -25,13 +25,15 @@ def random_market(seed, scheme="per_route", fares="per_route", cross=False, size
     drawn = rng.choice([1, 1, 1e-3, 1e6])
     money = money or drawn
     slope = intercept / choke / money
+    # A mean fare rate needs each route's demand to fall when all fares rise with block hours.
+    damping = np.minimum(1, hours[:, None] / hours) if fares == "mean_rate" else 1
     market = Market(
         block_hours=hours,
         load=load,
         seats=load,
         flight_cost=cost * money,
         service_cost=service * money,
-        demand=Demand(intercept, slope, _cross_matrix(rng, slope) if cross else None),
+        demand=Demand(intercept, slope, _cross_matrix(rng, slope, damping) if cross else None),
         tariff=_tariff(rng, scheme, hours, money),
         ownership=str(rng.choice(["public", "private", "welfare"], p=[0.45, 0.4, 0.15])),
         fares=fares,
@@ -43,10 +45,10 @@ def random_market(seed, scheme="per_route", fares="per_route", cross=False, size
     return _with_limits(rng, market)
 
 
-def _cross_matrix(rng, slope):
+def _cross_matrix(rng, slope, damping):
     n = len(slope)
     links = rng.uniform(0, 0.25, (n, n)) * (rng.random((n, n)) < 2 / n) * (1 - np.eye(n))
-    return np.diag(slope) - links * np.minimum.outer(slope, slope)
+    return np.diag(slope) - damping * links * np.minimum.outer(slope, slope)
 
 
 def _tariff(rng, scheme, hours, money):

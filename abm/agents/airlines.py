@@ -7,6 +7,10 @@ from abm.economics.market import Market
 from abm.economics.response import respond
 from network.arrays import Array
 
+# The best fare rate can jump at the optimal rate, which a provider with friction only ever nears.
+# So profits within this share of the market's sales count as a tie, which goes the provider's way.
+INDIFFERENCE = 2e-7
+
 
 class Airlines(mesa.Agent):
     """The airline sector. Fares follow its best response at once; flights may need time."""
@@ -20,7 +24,7 @@ class Airlines(mesa.Agent):
 
     def respond(self, market: Market, rates: Array) -> None:
         """Set fares and flights for the posted rates."""
-        best = respond(market, rates)
+        best = respond(market, rates, indifference=INDIFFERENCE)
         self.fees, self.fares, self.fleet_price = best.fees, best.fares, best.fleet_price
         limited = self.flights.size and self.max_change < np.inf
         self.flights = self._within_reach(market, best.flights) if limited else best.flights

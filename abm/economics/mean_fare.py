@@ -4,7 +4,8 @@ A route closes once p passes its choke rate a/(bL). Between two neighbouring cho
 total is a quadratic in p, and each such stretch is called an arc.
 """
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,41 +15,34 @@ from abm.economics.quadratics import evaluate, suffix_sums
 from network.arrays import Array
 
 
-@dataclass(frozen=True, eq=False)
-class Arcs:
+class Arcs(ABC):
     """The arcs in rising order of p. Polynomials have shape (3, arcs), constant first."""
 
-    market: Market
-    order: Array  # routes by rising choke rate
-    choke: Array  # their choke rates, in that order
-    steepness: Array  # their flights lost per unit of p, in that order
-    first_open: Array  # per arc, the position in `order` from which routes are open
-    start: Array
-    end: Array
-
-    @classmethod
-    def of(cls, market: Market) -> "Arcs":
-        """Sort the routes, and leave out the fare rates at which the fleet is too small."""
-        hours = market.block_hours
-        choke = market.demand.choke / hours
-        order = np.argsort(choke, kind="stable")
-        choke, steepness = choke[order], (market.demand.slope * hours / market.load)[order]
-        hours_lost = hours[order] * steepness
-        lowest = (suffix_sums(hours_lost * choke) - market.fleet_hours) / suffix_sums(hours_lost)
-        start = np.maximum(np.append(0.0, choke[:-1]), lowest.max())
-        first_open = np.flatnonzero(start < choke)
-        if not first_open.size:
-            first_open = np.array([market.size - 1])
-        end = choke[first_open]
-        return cls(
-            market, order, choke, steepness, first_open, np.minimum(start[first_open], end), end
+    def __init__(self, market: Market, closures: Array) -> None:
+        """Keep the stretches up to each closure, less those at which the fleet is too small."""
+        self.market, self.first_open = market, np.arange(market.size)
+        hours = self.per_flight(market.block_hours)
+        fits_from = (hours[0] - market.fleet_hours) / -hours[1]
+        lowest = fits_from[np.argmax(np.append(fits_from[:-1] <= closures[:-1], True))]
+        start = np.maximum(np.append(0.0, closures[:-1]), lowest)
+        # For each arc, how many routes have closed before it.
+        self.first_open = (
+            np.flatnonzero(start < closures) if (start < closures).any() else self.first_open[-1:]
         )
+        self.end = closures[self.first_open]
+        self.start = np.minimum(start[self.first_open], self.end)
 
+    @abstractmethod
     def per_flight(self, amount: Array | float) -> Array:
         """The polynomial of Σ amount × flights."""
-        weight = np.broadcast_to(amount, self.order.shape)[self.order] * self.steepness
-        sums = suffix_sums(np.array([weight * self.choke, -weight, np.zeros_like(weight)]))
-        return sums[:, self.first_open]
+
+    @abstractmethod
+    def consumer_surplus(self) -> Array:
+        """Its polynomial."""
+
+    @abstractmethod
+    def flights(self, fare_rate: float) -> Array:
+        """Flights on each route at a fare rate."""
 
     def share_of_sales(self, share: Array | float) -> Array:
         """The polynomial of Σ share × fare × passengers."""
@@ -63,8 +57,6 @@ class Arcs:
     def totals(self) -> Totals:
         """The polynomials of the totals, with no fees."""
         market = self.market
-        surplus = (market.load * market.block_hours)[self.order] * self.steepness / 2
-        terms = np.array([surplus * self.choke**2, -2 * surplus * self.choke, surplus])
         return Totals(
             one=np.array([[1.0], [0.0], [0.0]]),
             passengers=self.per_flight(market.load),
@@ -73,7 +65,7 @@ class Arcs:
             fees=np.zeros((3, len(self.end))),
             flying_cost=self.per_flight(market.flight_cost),
             service_cost=self.per_flight(market.service_cost),
-            consumer_surplus=suffix_sums(terms)[:, self.first_open],
+            consumer_surplus=self.consumer_surplus(),
         )
 
     def peaks(self, fees: Array) -> tuple[Array, Array, Array]:
@@ -91,8 +83,81 @@ class Arcs:
             fleet_price[0] = -2 * profit[2, 0] * (self.start[0] - top[0]) / hours_freed
         return rate[is_peak], evaluate(profit, rate)[is_peak], fleet_price[is_peak]
 
+
+class SortedArcs(Arcs):
+    """Independent routes, in `order` of rising choke rate, so that totals are running sums."""
+
+    def __init__(self, market: Market) -> None:
+        hours = market.block_hours
+        self.order = np.argsort(market.demand.choke / hours, kind="stable")
+        self.choke = (market.demand.choke / hours)[self.order]
+        # The flights that each route loses per unit of p.
+        self.steepness = (market.demand.slope * hours / market.load)[self.order]
+        super().__init__(market, self.choke)
+
+    def per_flight(self, amount: Array | float) -> Array:
+        weight = np.broadcast_to(amount, self.order.shape)[self.order] * self.steepness
+        sums = suffix_sums(np.array([weight * self.choke, -weight, np.zeros_like(weight)]))
+        return sums[:, self.first_open]
+
+    def consumer_surplus(self) -> Array:
+        half = (self.market.load * self.market.block_hours)[self.order] * self.steepness / 2
+        terms = np.array([half * self.choke**2, -2 * half * self.choke, half])
+        return suffix_sums(terms)[:, self.first_open]
+
     def flights(self, fare_rate: float) -> Array:
-        """Flights on each route at a fare rate, in the market's order."""
         flights = np.empty_like(self.choke)
         flights[self.order] = self.steepness * np.maximum(0.0, self.choke - fare_rate)
         return flights
+
+
+class LinkedArcs(Arcs):
+    """Routes with cross effects. Once a route has closed, it sends no more people to the others.
+
+    Its fare then counts as the one at which its demand is just zero, which is a step of Gaussian
+    elimination on the demand system. Row j of `level` − p·`steepness` is the flights on arc j.
+    """
+
+    def __init__(self, market: Market) -> None:
+        assert market.demand.matrix is not None
+        matrix, size = market.demand.matrix.copy(), market.size
+        lines = np.array([market.demand.intercept, matrix @ market.block_hours])
+        self.level, self.steepness = np.zeros((2, size, size))
+        closures, is_open = np.zeros(size), np.ones(size, dtype=bool)
+        for arc in range(size):
+            self.level[arc], self.steepness[arc] = lines * is_open / market.load
+            chokes = np.divide(lines[0], lines[1], out=np.full(size, np.inf), where=is_open)
+            route = chokes.argmin()
+            closures[arc], is_open[route] = chokes[route], False
+            passed_on = is_open * matrix[:, route] / matrix[route, route]
+            lines = lines - np.outer(lines[:, route], passed_on)
+            linked = np.flatnonzero(passed_on)
+            matrix[linked] -= np.outer(passed_on[linked], matrix[route])
+        super().__init__(market, np.maximum.accumulate(closures))
+
+    def per_flight(self, amount: Array | float) -> Array:
+        amounts = np.broadcast_to(amount, self.market.size)
+        sums = np.array([self.level @ amounts, -self.steepness @ amounts, 0 * amounts])
+        return sums[:, self.first_open]
+
+    def consumer_surplus(self) -> Array:
+        level, steepness = self.level[self.first_open], self.steepness[self.first_open]
+        pairs = (level, level / 2), (level, -steepness), (steepness, steepness / 2)
+        return np.array(
+            [(left @ self.market.dilution * right).sum(axis=1) for left, right in pairs]
+        )
+
+    def flights(self, fare_rate: float) -> Array:
+        arc = self.first_open[min(int(np.searchsorted(self.end, fare_rate)), len(self.end) - 1)]
+        flights = self.level[arc] - fare_rate * self.steepness[arc]
+        return np.where(flights > 1e-13 * self.level[arc], flights, 0.0)
+
+
+@lru_cache(maxsize=2)
+def _linked_arcs(market: Market) -> Arcs:
+    return LinkedArcs(market)
+
+
+def arcs_of(market: Market) -> Arcs:
+    """The market's arcs. Those with cross effects are costly, so the last few are kept."""
+    return SortedArcs(market) if market.demand.matrix is None else _linked_arcs(market)

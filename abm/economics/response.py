@@ -7,7 +7,7 @@ import numpy as np
 from abm.economics.accounts import Totals, add_up
 from abm.economics.goal import Goal
 from abm.economics.market import Market
-from abm.economics.mean_fare import Arcs
+from abm.economics.mean_fare import arcs_of
 from abm.economics.route_fares import best_flights
 from network.arrays import Array
 
@@ -30,29 +30,27 @@ class Response:
     totals: Totals
 
 
-def respond(market: Market, rates: Array, goal: Goal | None = None) -> Response:
+def respond(
+    market: Market, rates: Array, goal: Goal | None = None, indifference: float = INDIFFERENCE
+) -> Response:
     """Answer the rates in closed form. A tie goes the way that the provider's goal prefers."""
     fees = market.tariff.fees(rates)
 
-    def plan(flights: Array, fleet_price: float, fares: Array | None = None) -> Response:
+    def plan(flights: Array, fleet_price: float, fare_rate: float | None = None) -> Response:
         passengers = market.load * flights
-        if fares is None:
-            fares = market.demand.choke - market.demand.fare_drop(passengers)
+        fares = market.demand.choke - market.demand.fare_drop(passengers)
+        if fare_rate is not None and market.demand.matrix is None:
+            fares = fare_rate * market.block_hours
         totals = add_up(market, fees, fares, flights, passengers)
         return Response(rates, fees, fares, flights, passengers, fleet_price, totals)
 
     if market.fares == "per_route":
         return plan(*best_flights(market, fees))
 
-    arcs = Arcs.of(market)
+    arcs = arcs_of(market)
     fare_rates, profits, fleet_prices = arcs.peaks(fees)
-    tied = np.flatnonzero(profits >= profits.max() - INDIFFERENCE * market.money_scale)
-    plans = [
-        plan(
-            arcs.flights(fare_rates[i]), float(fleet_prices[i]), fare_rates[i] * market.block_hours
-        )
-        for i in tied
-    ]
+    tied = np.flatnonzero(profits >= profits.max() - indifference * market.money_scale)
+    plans = [plan(arcs.flights(fare_rates[i]), float(fleet_prices[i]), fare_rates[i]) for i in tied]
     if len(plans) == 1:
         return plans[0]
     preference = goal or Goal.of(market)

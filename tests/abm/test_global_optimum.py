@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from abm.economics.accounts import measure
+from abm.economics.goal import Goal
 from abm.economics.market import Demand
+from abm.economics.response import respond
 from abm.solvers.one_rate import closures
 from abm.solvers.solve import solve
 from tests.brute import best_by_search
@@ -103,6 +105,26 @@ def test_narrowing_the_range_of_one_rate_never_loses_the_optimum(seed, scheme, m
         whole.status,
         pytest.approx(whole.objective, rel=1e-9),
     )
+
+
+@pytest.mark.parametrize("seed", seeds(6, 40))
+def test_cross_effects_under_a_mean_fare_rate_against_a_grid(seed):
+    market = random_market(seed, "per_hour", "mean_rate", cross=True)
+    goal, top = (
+        Goal.of(market),
+        min(market.tariff.ceiling[0], np.max(market.first_sales / market.block_hours)),
+    )
+    outcomes = [respond(market, np.array([rate])).totals for rate in np.linspace(0, top, 400)]
+    feasible = [
+        measure(market, goal.objective, t) for t in outcomes if goal.rank(market, t)[0] == 0
+    ]
+    check(market, max(feasible, default=None), must_prove=True)
+
+
+def test_many_routes_that_differ_only_in_their_caps():
+    assert solve(random_market(582, size=30)).objective == pytest.approx(
+        2478.995, rel=1e-6
+    )  # SCIP's
 
 
 def test_routes_beyond_one_block_are_all_counted():

@@ -58,6 +58,28 @@ def test_no_other_mean_fare_rate_beats_the_response(seed):
             )
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_same_with_cross_effects(seed):
+    rng, market = np.random.default_rng(seed), random_market(seed, fares="mean_rate", cross=True)
+    best, demand, hours = (
+        respond(market, some_rates(market, rng)),
+        market.demand,
+        market.block_hours,
+    )
+    diverted = np.diag(demand.slope) - demand.matrix
+    earned = profit(market, best.fees, best.fares, best.passengers)
+    tried = []
+    for fare_rate in np.linspace(0, np.max(demand.choke / hours), 150):
+        fares = fare_rate * hours
+        for _ in range(40):  # No fare counts for more than the one that empties its route.
+            fares = np.minimum(
+                fare_rate * hours, (demand.intercept + diverted @ fares) / demand.slope
+            )
+        passengers = (demand.intercept - demand.matrix @ fares).clip(0)
+        tried += [profit(market, best.fees, fares, passengers)] * bool(fits(market, passengers))
+    assert earned - 0.02 * market.money_scale <= max(tried) <= earned + 1e-9 * market.money_scale
+
+
 @pytest.mark.parametrize("competitors", [2, 5])
 def test_no_competitor_gains_by_changing_its_own_seats(competitors):
     market = replace(case("six-public-hour").market, competitors=competitors)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from abm.economics.response import respond
 from scenarios import Policy, load
 from tests.support import case
 
@@ -237,6 +238,45 @@ def test_cost_recovery_converges_as_fast_as_its_eigenvalue_says():
     summary = case("six-public-hour", {"ats.policy": "cost_recovery"}).run().summary
     assert (
         0.05 < summary["largest_eigenvalue"] == pytest.approx(summary["convergence_rate"], abs=1e-3)
+    )
+
+
+@pytest.mark.parametrize("start", [0.5, 1.02])
+def test_an_optimum_at_a_jump_in_fares_is_reached_from_either_side(start):
+    scenario = case(
+        "six-private-hour-mean",
+        {"airlines.min_return": 0, "ats.policy": "informed", "ats.adjustment": 0.5},
+    )
+    [rate] = scenario.solve().rates
+    below, above = (
+        respond(scenario.market, np.array([rate * x])).totals.passengers for x in (1, 1 + 1e-6)
+    )
+    assert above < 0.95 * below
+    summary = scenario.changed({"ats.initial_rate": start * rate}).run().summary
+    assert summary["status"] == "converged"
+    assert 0 < summary["pass_through"] < 2 and (summary["largest_eigenvalue"] or 0) < 1
+
+
+def test_resting_at_a_rate_of_zero_is_not_called_unstable():
+    free = {
+        "ats.policy": "risk_sharing",
+        "ats.fixed_cost": 0,
+        "ats.min_return": 0,
+        "ats.cost_per_hour": 0,
+    }
+    assert load("paper", free).run().summary["largest_eigenvalue"] <= 1.001
+
+
+def test_traffic_that_only_fades_has_collapsed():
+    shocks = [{"kind": "demand", "round": 3, "factor": 0}]
+    assert (
+        case(
+            "six-public-hour",
+            {"passengers.habit": 0.5, "airlines.max_flight_change": 0.01, "shocks": shocks},
+        )
+        .run(rounds=80)
+        .summary["status"]
+        == "collapsed"
     )
 
 

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from abm.economics.market import Market
-from abm.economics.mean_fare import Arcs
+from abm.economics.mean_fare import SortedArcs
 from abm.economics.quadratics import evaluate, highest, suffix_sums
 from abm.solvers.ellipsoid import halve
 from network.arrays import Array
@@ -25,9 +25,9 @@ class Loading:
     market: Market
 
     @cached_property
-    def arcs(self) -> Arcs:
+    def arcs(self) -> SortedArcs:
         """The market's arcs."""
-        return Arcs.of(self.market)
+        return SortedArcs(self.market)
 
     @cached_property
     def gross(self) -> Array:

@@ -1,13 +1,16 @@
 """Solve the relaxation, and search the fare rate only if the airlines would jump away from it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from abm.economics.accounts import Totals, add_up
 from abm.economics.goal import Goal
-from abm.economics.market import Market
+from abm.economics.market import Demand, Market
 from abm.solvers.attempt import Attempt, Rank
 from abm.solvers.corners.loading import Loading
 from abm.solvers.corners.relaxation import relaxed_pieces
+from abm.solvers.one_rate.search import solve_one_rate
 from abm.solvers.pieces import best_point
 from abm.solvers.scan import scan
 
@@ -16,10 +19,21 @@ GRID = 160  # fare rates tried, among those whose bound could still win
 
 def solve_corners(market: Market, goal: Goal) -> Attempt:
     """Find the best fee on each route under a mean fare rate."""
-    loading = Loading(market)
+    loading = Loading(_unlinked(market))
     pieces = relaxed_pieces(loading, goal)
     relaxed, cuts = best_point(pieces)
     attempt = Attempt(market, goal, bound=relaxed.value, cuts=cuts)
+    if market.demand.matrix is not None:
+        attempt.bound = np.inf
+        hourly = replace(
+            market.tariff,
+            units=market.block_hours[:, None],
+            pattern=np.ones(1),
+            max_rate=np.inf,
+            max_fee=market.tariff.ceiling,
+        )
+        if found := solve_one_rate(replace(market, tariff=hourly), goal).best:
+            attempt.offer(found.fees)
     if relaxed.value == -np.inf:
         return attempt
 
@@ -30,7 +44,7 @@ def solve_corners(market: Market, goal: Goal) -> Attempt:
 
     attempt.offer(np.zeros(market.size))
     rank_at(relaxed.point)
-    if not attempt.within(attempt.bound, 1e-9):
+    if not attempt.within(relaxed.value, 1e-9):
         hopeful = pieces.take(pieces.bounds() > attempt.value)
         edges = np.unique(np.concatenate([hopeful.start, hopeful.end, [relaxed.point]]))
         kinks = np.unique(hopeful.start[hopeful.start == hopeful.end])
@@ -38,6 +52,14 @@ def solve_corners(market: Market, goal: Goal) -> Attempt:
         scan(rank_at, np.concatenate([*spread, [relaxed.point, edges[-1]]]).tolist())
     _lower_idle_fees(attempt)
     return attempt
+
+
+def _unlinked(market: Market) -> Market:
+    """Independent routes that behave as the linked ones do until one closes. It bounds nothing."""
+    demand, hours = market.demand, market.block_hours
+    if demand.matrix is None:
+        return market
+    return replace(market, demand=Demand(demand.intercept, demand.matrix @ hours / hours))
 
 
 def _wanted(loading: Loading, goal: Goal, fare_rate: float) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 
 from abm.economics.accounts import Totals
 from abm.economics.market import Market
-from abm.economics.mean_fare import Arcs
+from abm.economics.mean_fare import arcs_of
 from abm.economics.quadratics import evaluate, substitute
 from abm.solvers.pieces import Pieces
 
@@ -49,7 +49,7 @@ class _Arc(NamedTuple):
 def jump_pieces(market: Market, measures: Callable[[Totals], list[Any]], cap: float) -> Pieces:
     """The pieces that cover the rates from zero to `cap`, or to where nothing more changes."""
     assert market.tariff.units is not None
-    arcs = Arcs.of(market)
+    arcs = arcs_of(market)
     gross, units = arcs.profit(market.tariff.base), arcs.per_flight(market.tariff.units[:, 0])
     columns = gross.T.tolist(), units.T.tolist(), arcs.start.tolist(), arcs.end.tolist()
     every = [_Arc(*fields) for fields in zip(*columns, strict=True)]

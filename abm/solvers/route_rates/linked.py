@@ -16,7 +16,7 @@ from abm.solvers.forms import Forms
 from abm.solvers.route_rates.region import Blend, Maximiser, Point
 from network.arrays import Array
 
-PADDING = 1e-11  # the least curvature, on the goal's scale, so that each maximum is unique
+PADDING = 5e-12  # the least curvature, on the goal's scale, so that each maximum is unique
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,6 +39,18 @@ class Blend(NamedTuple):
         mean: Array = self.weights @ np.array([point.x for point in self.points])
         return mean
 
+    def dealt(self) -> "Blend":
+        """One point made by dealing the routes out among the points, in step with their weights.
+
+        Where many routes are alike, this keeps the lottery's spread, which the mean loses.
+        """
+        schedules = np.array([point.x for point in self.points])
+        stake = np.ptp(schedules, axis=0) ** 2
+        turn = (np.cumsum(stake) - stake / 2) / (stake.sum() or 1.0)
+        chosen = np.searchsorted(np.cumsum(self.weights)[:-1], turn)
+        x = schedules[chosen, np.arange(len(turn))]
+        return Blend(np.ones(1), [Point(self.points[0].values, x, self.fleet_price)])
+
     @property
     def fleet_price(self) -> float:
         """The mean μ."""

@@ -77,17 +77,19 @@ def _branch_and_bound(attempt: Attempt, most_regions: int) -> Attempt:
         for region in (Linked if linked else Box).whole(market, highest_price)
     ]
     settled = -np.inf  # the highest bound among the regions that are done
-    for _ in range(most_regions):
+    for visit in range(most_regions):
         if not queue or attempt.within(-queue[0][0], CLOSED_GAP):
             break
         inherited, _, region, active = heapq.heappop(queue)
-        relaxed = _explore(attempt, region, forms, active)
+        relaxed = _explore(attempt, region, forms, active, attempt.value)
         bound = min(relaxed.bound, -inherited)
         parts: list[Region] = []
         if relaxed.blend and not attempt.within(bound, CLOSED_GAP):
             parts = region.split(relaxed.blend)
-            steps = 1 if parts else 40
-            _repair(attempt, region, forms, relaxed.blend, steps)
+            steps = 1 if parts and visit >= 2 else 40  # A good start prunes the most.
+            _repair(attempt, region, forms, relaxed.blend.dealt(), steps)
+            if not attempt.within(bound, CLOSED_GAP):
+                _repair(attempt, region, forms, relaxed.blend, steps)
         if not parts:
             settled = max(settled, bound)
         for part in parts:
@@ -96,9 +98,11 @@ def _branch_and_bound(attempt: Attempt, most_regions: int) -> Attempt:
     return attempt
 
 
-def _explore(attempt: Attempt, region: Region, forms: Forms, active: tuple[int, ...]) -> Relaxed:
+def _explore(
+    attempt: Attempt, region: Region, forms: Forms, active: tuple[int, ...], cutoff: float
+) -> Relaxed:
     """Bound a region, and offer the fees that would bring its blend about."""
-    relaxed = relax(region, forms, attempt.value, active)
+    relaxed = relax(region, forms, cutoff, active)
     attempt.cuts += relaxed.cuts
     if relaxed.blend:
         market, price = attempt.market, relaxed.blend.fleet_price
@@ -113,7 +117,7 @@ def _repair(attempt: Attempt, region: Region, forms: Forms, blend: Blend, steps:
 
     A tangent lies below a convex form, so whatever meets the tangent's floor meets the real one.
     """
-    market = attempt.market
+    market, reached = attempt.market, -np.inf
     for _ in range(steps):
         nearby = region.around(blend)
         if nearby is None:
@@ -129,8 +133,7 @@ def _repair(attempt: Attempt, region: Region, forms: Forms, blend: Blend, steps:
             forms.rent,
             forms.constant - (convex * eroded) @ flights,
         )
-        before = attempt.value
-        found = _explore(attempt, nearby, tangents, ()).blend
-        if found is None or attempt.value <= before + 1e-13:
+        found = _explore(attempt, nearby, tangents, (), attempt.value if steps == 1 else reached)
+        if found.blend is None or found.bound <= reached + 1e-10:
             return
-        blend = found
+        blend, reached = found.blend, found.bound
