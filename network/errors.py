@@ -14,6 +14,11 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f" Did you mean {nearest[0]!r}?" if nearest else ""
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 route" or "2,171 routes"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def listing(names: Iterable[object], most: int = 8) -> str:
     """Join names for a message, counting those that do not fit."""
     words = [str(name) for name in names]

@@ -12,6 +12,7 @@ from network.errors import suggestion
 from network.tables.headers import Vocabulary, key
 from network.tables.numbers import Mark
 from network.tables.table import Opened, Source, Table
+from network.tables.units import PERIODS
 
 CURVE = ("demand_intercept", "demand_slope")
 LARGEST = 1e30
@@ -33,6 +34,7 @@ class Reader:
     decimal: Mark | None = None
     how_to_say: str = 'Set network.decimal to "." or "," in the scenario.'
     notes: list[str] = field(default_factory=list)
+    period: str | None = None  # what the route table's header says that passengers are counted per
 
     def routes(self, source: Source) -> pd.DataFrame:
         """The domestic routes, with either a demand curve or observations to calibrate from."""
@@ -55,6 +57,16 @@ class Reader:
                         name,
                         "so there is nothing to calibrate from. Remove the route.",
                     )
+            if {"flights", "seats"} <= set(routes):
+                overfull = routes["passengers"] > 1.001 * routes["flights"] * routes["seats"]
+                table.refuse(
+                    overfull.to_numpy(),
+                    "seats",
+                    "which is too few for the passengers per flight. Check passengers, flights and"
+                    " seats.",
+                )
+            said = present["passengers"].qualifiers
+            self.period = next((PERIODS[word] for word in sorted(said) if word in PERIODS), None)
         _check_pairs(table, routes)
         return routes
 

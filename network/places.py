@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib.resources import files
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +30,16 @@ _STATE_CODES = (
 )
 _US_STATES = {entry[:2]: entry[3:] for entry in _STATE_CODES.split(",")}
 _SHORT_FORMS = {"saint": "st", "mount": "mt", "fort": "ft", "dist": "district"}
+# One city under two names, of which the gazetteer may know either.
+_SAME_CITY = (
+    "munich=munchen cologne=koln nuremberg=nurnberg hanover=hannover vienna=wien geneva=geneve "
+    "rome=roma milan=milano naples=napoli turin=torino venice=venezia florence=firenze "
+    "lisbon=lisboa seville=sevilla copenhagen=kobenhavn gothenburg=goteborg warsaw=warszawa "
+    "prague=praha brussels=bruxelles athens=athina bucharest=bucuresti bangalore=bengaluru"
+)
+_OTHER_NAME = {a: b for pair in _SAME_CITY.split() for a, b in permutations(pair.split("="))}
+_OTHER_NAME["delhi"] = "new delhi"
+_US_TERRITORY = {"US", "PR", "VI", "GU", "MP", "AS", "UM"}
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "đ": "d", "ı": "i", "'": "", "’": ""})
 
 
@@ -62,6 +73,13 @@ def locate(names: Iterable[str], country: str | None = None) -> Located:
     Without one it goes to the country of most other places, and a note says so.
     """
     candidates = {name: _gazetteer().candidates(name, country) for name in names}
+    if country == "US":
+        # In a domestic US file, a foreign airport is a small airfield whose FAA code clashes.
+        foreign = [
+            n for n, found in candidates.items() if found and found[0].country not in _US_TERRITORY
+        ]
+        if len(foreign) <= 0.05 * len(candidates):
+            candidates |= {n: local for n in foreign if (local := _gazetteer().by_faa_code(n))}
     if country is None:
         votes = Counter(c for found in candidates.values() for c in {p.country for p in found})
         leaders = votes.most_common(2)
@@ -130,12 +148,15 @@ class _Gazetteer:
         if code in self.by_code:
             return [self._airport(self.by_code[code])]
         if country == "US" and is_code(code):  # Small airfields are reported by their FAA code.
-            local = self.airports.index[self.airports["lid"] == code]
-            return [self._airport(index) for index in local[:1]]
+            return self.by_faa_code(code)
         if code.upper() in self.by_code and _plain(name) not in self.by_city:
             return [self._airport(self.by_code[code.upper()])]
         city, _, region = re.sub(r"\(.*?\)", "", name).partition(",")
         return self._cities(city.strip(), region.strip(), country)
+
+    def by_faa_code(self, code: str) -> list[Place]:
+        """The US airfield with this identifier, if there is one."""
+        return [self._airport(int(i)) for i in np.flatnonzero(self.columns["lid"] == code)[:1]]
 
     def _airport(self, index: int) -> Place:
         row = {name: column[index] for name, column in self.columns.items()}
@@ -154,7 +175,10 @@ class _Gazetteer:
         spellings = [_plain(part) for part in (city, *city.split("/"), re.sub(" City$", "", city))]
         spellings = [spelling for spelling in dict.fromkeys(spellings) if len(spelling) > 2]
         for spelling in spellings:
-            if rows := [row for row in self.by_city.get(spelling, []) if fits(row)]:
+            named = self.by_city.get(spelling, []) + self.by_city.get(
+                _OTHER_NAME.get(spelling, "#"), []
+            )
+            if rows := [row for row in named if fits(row)]:
                 if not region and not country:  # The city itself may be listed under a suburb.
                     rows += [r for name, r in self.served if name.startswith(f" {spelling} ")]
                 return _towns(rows, city)

@@ -84,20 +84,19 @@ class Assembly:
         )
         following = {
             "run.rounds": self.most_rounds,
-            "calibration.competitors": self.settings.calibration.competitors
-            or self.settings.airlines.competitors,
             "passengers.business_habit": habit if business_habit is None else business_habit,
         }
         return self.what_if(following).settings().model_dump(exclude_none=True)
 
     def what_if(self, overrides: Mapping[str, Any]) -> Recipe:
-        """The recipe with some keys set, and with today's tax and scheme left as they are.
+        """The recipe with some keys set, and with today's conditions left as they are.
 
         Otherwise a new tax would be taken for today's, and the calibration would absorb it.
         """
         settings, today = self.settings, self.settings.calibration
         observed = {
             "calibration.tax": settings.tax.domestic if today.tax is None else today.tax,
+            "calibration.competitors": today.competitors or settings.airlines.competitors,
             "calibration.scheme": today.scheme or settings.ats.scheme,
         }
         return self.recipe.changed({**observed, **overrides})
@@ -107,6 +106,13 @@ class Assembly:
         routes = complete(
             self.tables.routes, self.tables.airports, Defaults(**settings.defaults.model_dump())
         )
+        if self.tables.period not in (None, settings.period):
+            raise InputError(
+                f"{settings.network.routes} counts passengers per {self.tables.period}, and the "
+                f'scenario\'s period is {settings.period!r}. Set period = "{self.tables.period}",'
+                " and "
+                "give the fixed costs, floors and fleet for that period too."
+            )
         unplaced = routes["distance_km"].isna()
         if unplaced.any():
             raise InputError(

@@ -86,9 +86,13 @@ class Comparison:
         return max(len(run.rounds) for run in self.runs.values()) - 1
 
     def _mean(self, run: Run) -> dict[str, Any]:
-        """Means over the longest run's rounds. A run that stopped sooner stays as it ended."""
-        rounds = run.rounds[[name for name in wording.LABELS if name in run.rounds]]
-        return dict(rounds.reindex(range(self._horizon + 1), method="ffill").mean())
+        """Means over the longest run's rounds."""
+        return dict(self.held(run)[[name for name in wording.LABELS if name in run.rounds]].mean())
+
+    def held(self, run: Run) -> pd.DataFrame:
+        """A run's rounds up to the longest run's last, staying as it ended if it was shorter."""
+        numbers = range(self._horizon + 1)
+        return run.rounds.reindex(numbers, method="ffill").assign(round=numbers)
 
     def _named(self, case: str) -> str:
         return f"{case} ownership" if self.key == "ats.ownership" else f"{self.key} = {case}"
@@ -116,7 +120,8 @@ class Comparison:
 
         def shift(name: str) -> str:
             change = new[name] - old[name]
-            change = change if abs(change) > 1e-9 * new["fees_paid"] else 0.0
+            if abs(change) <= 1e-9 * new["fees_paid"]:
+                return "the same"
             return f"{wording.rounded(abs(change))} {'more' if change >= 0 else 'less'}"
 
         return (

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -12,12 +13,13 @@ import tomli_w
 
 from abm.solvers.solve import solve
 from network.defaults import FILLED, IMPORTED
-from network.errors import InputError
+from network.errors import InputError, counted
 from network.graph import from_graph
 from network.inputs import Reader
 from network.statistics.importing import Imported, import_tables
 from network.statistics.periods import DAYS
-from network.statistics.records import Options
+from network.statistics.recognition import Options
+from network.statistics.records import DECIMAL_OPTION
 from network.tables.numbers import Mark
 from network.tables.table import Source
 from network.tables.writing import write_csv
@@ -95,17 +97,18 @@ def import_network(
             raise InputError(
                 f"--{name} is {value!r}, and must be one of {' '.join(map(str, allowed))}"
             )
+    if year is not None and not isinstance(year, Integral):
+        raise InputError(f"year is {year!r}, and must be a whole number such as 2019.")
     if out is not None:
         check_target(Path(out), "import", editable=True)
-    sources, places = _sources(
-        data, airports, Reader(decimal, "Say which with --decimal . or --decimal ,")
-    )
+    sources, places = _sources(data, airports, Reader(decimal, DECIMAL_OPTION))
     imported = import_tables(
         sources, Options(columns or {}, decimal, per, both_directions), year, quarter, places
     )
     scenario, assumed = _feasible_scenario(
         imported, Path(out).resolve().name if out else "imported"
     )
+    scenario.warnings[:0] = imported.warnings
     if out is not None:
         with writing_folder(Path(out), "import", editable=True) as draft:
             for name, table in scenario.tables.by_name().items():
@@ -144,8 +147,9 @@ def _overview(imported: Imported) -> str:
     passengers = routes["passengers"].sum()
     return (
         f"{f'Period {imported.period}' if imported.period else 'No period given'}: {len(routes):,}"
-        f" routes between {places:,} places, {passengers:,.0f} passengers a day, and a mean fare of"
-        f" {routes['fare'] @ routes['passengers'] / passengers:,.2f} {imported.currency}."
+        f" routes between {counted(places, 'place')}, {passengers:,.0f} passengers a day, and a"
+        f" mean fare of {routes['fare'] @ routes['passengers'] / passengers:,.2f}"
+        f" {imported.currency}."
     )
 
 
@@ -153,7 +157,7 @@ def _feasible_scenario(imported: Imported, name: str) -> tuple[Scenario, list[st
     """The scenario, with the provider's assumed cost halved until the market can bear it."""
     routes = imported.routes
     assumed = [
-        f"{_GAPS[column]}, on {count:,} of {len(routes):,} routes."
+        f"{_GAPS[column]}, on {count:,} of {counted(len(routes), 'route')}."
         for column in FILLED
         if (count := routes["assumed"].str.contains(column, regex=False).sum())
     ]
@@ -182,9 +186,11 @@ def _feasible_scenario(imported: Imported, name: str) -> tuple[Scenario, list[st
         ]
         raw = {
             "format_version": FORMAT_VERSION,
-            "title": f"{name[:1].upper()}{name[1:]}, traffic of {imported.period}"
-            if imported.period
-            else name,
+            "title": (
+                f"{name[:1].upper()}{name[1:]}, traffic of {imported.period}"
+                if imported.period
+                else name
+            ),
             "currency": imported.currency,
             "period": "day",
             "notes": [

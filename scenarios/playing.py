@@ -100,6 +100,9 @@ def _summary(
         else None,
         "pass_through": pass_through(model.market, model.provider.rates),
         "gains": {actor: last[name] - first[name] for actor, name in ACTORS.items()},
+        "late_means": dict(
+            rounds[["passengers", *ACTORS.values()]].tail((len(rounds) + 1) // 2).mean()
+        ),
         "initial": first,
         "final": {
             "rates": model.provider.rates.tolist(),

@@ -25,6 +25,7 @@ class Tables:
     cross_effects: pd.DataFrame | None = None
     international: pd.DataFrame | None = None
     notes: tuple[str, ...] = ()
+    period: str | None = None
 
     def by_name(self) -> dict[str, pd.DataFrame]:
         """The tables that have rows, under their keys in `[network]`."""
@@ -94,6 +95,7 @@ class Recipe:
             reader.cross_effects(self._path(links), routes) if links else None,
             reader.international(self._path(abroad)) if abroad else None,
             tuple(reader.notes),
+            reader.period,
         )
 
     def _path(self, written: str) -> Path:

@@ -83,14 +83,11 @@ def load(
     if isinstance(source, Scenario):
         return source.changed(overrides) if overrides else source
     scenario = Scenario(Recipe.find(source).changed(overrides or {}))
-    calibrated = "demand_slope" not in scenario.tables.routes
-    if (
-        calibrated
-        and "tax.domestic" in (overrides or {})
-        and scenario.settings.calibration.tax is None
-    ):
-        scenario.warnings.append(
-            "The new tax.domestic is taken as today's tax, and costs are calibrated to it. To see "
-            "what a change of tax does, set calibration.tax to today's."
-        )
+    if "demand_slope" not in scenario.tables.routes:
+        for key, today in (("tax.domestic", "tax"), ("airlines.competitors", "competitors")):
+            if key in (overrides or {}) and getattr(scenario.settings.calibration, today) is None:
+                scenario.warnings.append(
+                    f"The new {key} is taken as today's, and costs are calibrated to it. To see "
+                    f"what a change does, set calibration.{today} to today's value."
+                )
     return scenario

@@ -154,6 +154,13 @@ def findings(scenario: Assembly, summary: Mapping[str, Any]) -> list[str]:
     ]
     if shifts:
         sentences.append(f"Against round 0, {', '.join(shifts)} ({currency} per {period}).")
+    if scenario.settings.passengers.noise and summary["rounds"] > 1:
+        means = summary["late_means"]
+        sentences.append(
+            "The last round is one random draw. Averaged over the second half of the run,"
+            f" passengers {_change(first['passengers'], means['passengers'])} per {period}, and the"
+            f" airlines' return was {rounded(means['airline_return'])} {currency}."
+        )
     return sentences
 
 

@@ -2,28 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 
 from network import fields
-from network.defaults import route_lengths, with_assumptions
-from network.errors import InputError, listing
+from network.calibration import NEAR_THE_DOLLAR
+from network.defaults import with_assumptions
+from network.errors import InputError, counted, listing
 from network.graph import airport_table
-from network.places import Place, is_code, locate
+from network.inputs import route_names
+from network.places import is_code
+from network.statistics.locating import check_distances, find_places, number_places
 from network.statistics.merging import in_window, mean_fares, merge
 from network.statistics.periods import UNDATED, Window, choose_window
-from network.statistics.records import (
-    COORDINATES,
-    Options,
-    Records,
-    read_records,
-    unmatched_columns,
-)
+from network.statistics.recognition import Options, unmatched_columns
+from network.statistics.records import Records, read_records
 from network.tables.table import Source
-from network.tables.units import KM_PER_MILE, KM_PER_NM
 
+BUSIEST_ROUTE = 60_000  # passengers a day, with room to spare
 _GIVE_PLACES = "Give coordinates with --airports FILE, a table of airport, latitude and longitude."
 
 
@@ -39,6 +36,7 @@ class Imported:
     read: list[str] = field(default_factory=list)
     dropped: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def import_tables(
@@ -69,7 +67,10 @@ def import_tables(
         for c in file.rows["origin_country"].unique()
     }
     for file in files:
-        result.read += [f"{file.name}: {file.format.name}, {len(file.rows):,} rows.", *file.notes]
+        result.read += [
+            f"{file.name}: {file.format.name}, {counted(len(file.rows), 'row')}.",
+            *file.notes,
+        ]
         result.assumed += file.assumed
         _select(file, window, countries, result)
     traffic = [file for file in traffic if len(file.rows)]
@@ -79,22 +80,24 @@ def import_tables(
             " period."
         )
 
-    places, problems = _find_places(files, airports, result)
-    numbers, labels = _number_places(traffic, files, places)
+    places, problems = find_places(files, airports, result.assumed)
+    numbers, labels = number_places(traffic, files, places)
     result.airports = airport_table({name: places[name] for name in labels if name in places})
     for file in traffic:
-        _check_distances(file, result)
+        check_distances(file, result.airports, result.assumed)
     routes, overlaps = merge(traffic, numbers, window)
     if overlaps:
         result.dropped.append(
-            f"Second reports of {overlaps:,} routes that several files cover. The first file"
-            " counts."
+            f"Second reports of {counted(overlaps, 'route')} that several files cover. The first"
+            " file counts."
         )
     for file in files:
         if "passengers" not in file.rows and len(file.rows):
             fares = mean_fares(file, numbers).reindex(routes.index)
             routes["fare"] = routes["fare"].fillna(fares)
-            result.read.append(f"{file.name}: gave fares for {fares.notna().sum():,} routes.")
+            result.read.append(
+                f"{file.name}: gave fares for {counted(fares.notna().sum(), 'route')}."
+            )
     routes = routes.reset_index().query("low != high")
     routes["origin"], routes["destination"] = (
         np.array(labels, dtype=object)[routes[x]] for x in ("low", "high")
@@ -104,6 +107,7 @@ def import_tables(
         with_assumptions(routes, result.airports), problems, result
     )
     _settle_money(files, result)
+    result.warnings = _doubts(result.routes)
     return result
 
 
@@ -141,7 +145,7 @@ def _select(file: Records, window: Window | None, countries: set[str], result: I
             result.assumed.append(f"{file.name}: its fares for {chosen} stand for the period.")
     if len(rows) < len(file.rows):
         result.dropped.append(
-            f"{file.name}: {len(file.rows) - len(rows):,} rows for other periods."
+            f"{file.name}: {counted(len(file.rows) - len(rows), 'row')} for other periods."
         )
 
     origin, destination = (
@@ -163,108 +167,12 @@ def _select(file: Records, window: Window | None, countries: set[str], result: I
     for reason, marked in reasons.items():
         gone = kept & marked.to_numpy()
         if gone.any():
-            where = listing(pd.unique(rows["row"][gone]), 3)
-            result.dropped.append(f"{file.name}: {gone.sum():,} rows {reason} (row {where}).")
+            where = listing(pd.unique(rows["row"][gone])[:3])
+            result.dropped.append(
+                f"{file.name}: {counted(gone.sum(), 'row')} {reason} (first in row {where})."
+            )
         kept &= ~gone
     file.rows = rows[kept]
-
-
-def _names(file: Records) -> list[str]:
-    return list(dict.fromkeys([*file.rows["origin"].unique(), *file.rows["destination"].unique()]))
-
-
-def _find_places(
-    files: Sequence[Records], airports: pd.DataFrame | None, result: Imported
-) -> tuple[dict[str, Place], dict[str, str]]:
-    """Coordinates that the user gives come first, then those in a file, then the gazetteer's."""
-    places: dict[str, Place] = {}
-    problems: dict[str, str] = {}
-    given = {} if airports is None else airports.set_index("airport").to_dict("index")
-    for file in files:
-        if all(name in file.rows for name in COORDINATES):
-            for end in fields.ENDS:
-                known = (
-                    file.rows[[end, f"{end}_latitude", f"{end}_longitude"]]
-                    .dropna()
-                    .drop_duplicates(end)
-                )
-                for name, latitude, longitude in known.itertuples(index=False):
-                    given.setdefault(name, {"latitude": latitude, "longitude": longitude})
-        names = [name for name in _names(file) if name not in places]
-        aliases = {name: file.format.aliases.get(name, name) for name in names if name not in given}
-        located = locate(aliases.values(), file.format.country)
-        result.assumed += located.notes
-        for name in names:
-            if name in given:
-                places[name] = Place(
-                    given[name]["latitude"], given[name]["longitude"], given[name].get("name", "")
-                )
-            elif aliases[name] in located.places:
-                place = located.places[aliases[name]]
-                places[name] = (
-                    place
-                    if aliases[name] == name
-                    else place._replace(airport="", name=name.split(",")[0])
-                )
-            elif "passengers" in file.rows:
-                problems[name] = located.problems[aliases[name]]
-    return places, problems
-
-
-def _number_places(
-    traffic: Sequence[Records], files: Sequence[Records], places: dict[str, Place]
-) -> tuple[dict[str, int], list[str]]:
-    """Number the places alphabetically, with one number for all spellings of the same one."""
-
-    def identity(name: str) -> str:
-        return (name in places and places[name].airport) or " ".join(
-            normalize("NFKC", name).casefold().split()
-        )
-
-    by_airport = {
-        bool(np.mean([is_code(name.upper()) for name in _names(f)]) > 0.5) for f in traffic
-    }
-    if len(by_airport) > 1:
-        raise InputError(
-            f"{listing(file.name for file in traffic)}: one file counts passengers by city and "
-            "another by airport, so joining them would count people twice. Import them apart."
-        )
-    labels: dict[str, str] = {}
-    for file in traffic:
-        for name in _names(file):
-            labels.setdefault(identity(name), name)
-    ordered = sorted(labels.values())
-    number = {identity(name): index for index, name in enumerate(ordered)}
-    names = (name for file in files for name in _names(file))
-    return {name: number[identity(name)] for name in names if identity(name) in number}, ordered
-
-
-def _check_distances(file: Records, result: Imported) -> None:
-    """Check distances against the coordinates, which also tell an unlabelled column's unit."""
-    if "distance_km" not in file.rows:
-        return
-    sample = file.rows.head(2000).astype(dict.fromkeys(fields.ENDS, object))
-    ratio = (route_lengths(sample, result.airports) / sample["distance_km"]).dropna()
-    thousandth = ratio.between(500, 2500)
-    if thousandth.sum() > 0.02 * len(ratio):
-        raise InputError(
-            f"{file.name}, row {sample['row'][thousandth.idxmax()]}: the distance is a thousandth"
-            " of what the places give. Remove the marks between its thousands, or use --decimal."
-        )
-    if file.format.distance_unit:
-        return
-    units = {"kilometres": 1.0, "miles": KM_PER_MILE, "nautical miles": KM_PER_NM}
-    fits = [
-        unit for unit, km in units.items() if len(ratio) and abs(ratio.median() / km - 1) < 0.06
-    ]
-    unit = fits[0] if fits else "kilometres"
-    file.rows = file.rows.assign(distance_km=file.rows["distance_km"] * units[unit])
-    basis = (
-        "which matches the coordinates"
-        if fits
-        else "for want of a clue; else use --column distance_miles=HEADER"
-    )
-    result.assumed.append(f"{file.name}: distances are taken as {unit}, {basis}.")
 
 
 def _without_lost_routes(
@@ -279,11 +187,14 @@ def _without_lost_routes(
             " works."
         )
     if problems:
-        result.dropped.append(f"Coordinates of {len(problems):,} places. {listed}. {_GIVE_PLACES}")
+        result.dropped.append(
+            f"Coordinates of {counted(len(problems), 'place')}. {listed}. {_GIVE_PLACES}"
+        )
     if lost.any():
         result.dropped.append(
-            f"{lost.sum():,} routes to those places, with {routes['passengers'][lost].sum():,.1f} "
-            "passengers a day, since their length is unknown."
+            f"{counted(lost.sum(), 'route')} to those places, with"
+            f" {routes['passengers'][lost].sum():,.1f} passengers a day, since their length is"
+            " unknown."
         )
     return routes[~lost].reset_index(drop=True)
 
@@ -296,3 +207,35 @@ def _settle_money(files: Sequence[Records], result: Imported) -> None:
         )
     result.currency = currencies.pop() if currencies else "USD"
     result.ticket_tax = max(file.format.ticket_tax for file in files)
+    if result.currency not in NEAR_THE_DOLLAR:
+        unpriced = result.routes["assumed"].str.contains("fare")
+        if unpriced.any():
+            raise InputError(
+                f"{listing(route_names(result.routes[unpriced]))}: no fare is given, and the"
+                f" default is in dollars while the others are in {result.currency}. Fill in those"
+                " fares."
+            )
+        result.assumed.append(
+            f"The provider's cost below is a dollar figure. Convert it to {result.currency}."
+        )
+
+
+def _doubts(routes: pd.DataFrame) -> list[str]:
+    """Signs that passengers are counted over the wrong period, or twice."""
+    doubts = []
+    if routes["passengers"][0] > BUSIEST_ROUTE:
+        doubts.append(
+            f"{route_names(routes)[0]} has {routes['passengers'][0]:,.0f} passengers a day, which"
+            " is implausible. If the figures are for a longer period, say which, as in --per year."
+        )
+    coded = {
+        is_code(name.upper())
+        for name in (*routes["origin"].unique(), *routes["destination"].unique())
+        if len(name) != 4
+    }
+    if len(coded) > 1:
+        doubts.append(
+            "Some places are airport codes and some are cities. Check that no route is listed under"
+            " both."
+        )
+    return doubts

@@ -45,22 +45,26 @@ def row_periods(table: Table) -> tuple[Array, Array]:
         text = table.text(name)
         known = np.array([parse(value) or (UNDATED, 0) for value in text.values])
         start, length = known[text.codes].T
-        table.refuse(length == 0, name, f"which is not understood. Write it like {example}.")
+        table.refuse(length == 0, name, f"which is not a year, quarter or month. {example}")
         return np.array([start, length])
 
     present = table.columns
     finer = next((name for name in ("month", "period", "quarter") if name in present), None)
+    dates = "Write it like 2019, 2019-Q1 or 2019-03, and add daily rows up by month."
     if "year" in present:
-        start, length = parsed("year", _period, "2019")
+        start, length = parsed("year", _year, "Write it like 2019.")
         if finer:
             within = _quarter if finer == "quarter" else _month
-            offset, length = parsed(finer, lambda text: _within_year(text, within), "3")
+            offset, length = parsed(finer, lambda text: _within_year(text, within), dates)
             start = start - start % 12 + offset
         return start, length
     if finer:
-        start, length = parsed(finer, _period, "2019, 2019-Q1 or 2019-03, or add a year column")
+        start, length = parsed(finer, _period, dates)
         return start, length
-    return np.full(len(table.rows), UNDATED), np.ones(len(table.rows), dtype=int)
+    label = table.fields["passengers" if "passengers" in present else "fare"].label
+    named = re.search(r"\b(19|20)\d\d\b", label.replace("_", " "))  # as in "Passengers 2023"
+    first, months = (12 * int(named[0]), 12) if named else (UNDATED, 1)
+    return np.full(len(table.rows), first), np.full(len(table.rows), months)
 
 
 def choose_window(
@@ -91,6 +95,12 @@ def choose_window(
     )
 
 
+def _year(text: str) -> tuple[int, int] | None:
+    """A financial year such as 2022-23 counts as the year in which it starts."""
+    span = re.fullmatch(r"(?:FY ?)?(\d{4})[-/–](?:\d\d)?(\d\d)", text)
+    return _period(span[1] if span and (int(span[1]) + 1) % 100 == int(span[2]) else text)
+
+
 def _month(text: str) -> tuple[int, int] | None:
     if text[:3].lower() in _MONTHS:
         return _MONTHS.index(text[:3].lower()), 1
@@ -113,6 +123,8 @@ def _period(text: str) -> tuple[int, int] | None:
     """2019, 2019Q1, Q1 2019, 2019M03, 2019-03, 2019-03-01, 03/2019, Mar 2019 or Mar-19."""
     if found := re.fullmatch(r"([A-Za-z]{3,9})[-\s](\d\d)", text):
         text = f"{found[1]} {19 if found[2] > '68' else 20}{found[2]}"
+    if found := re.fullmatch(r"(?:0?1[-./](\d\d?)|(\d\d?)[-./]0?1)[-./](\d{4})", text):
+        text = f"{found[3]}-{found[1] or found[2]}"  # The first of a month, in either order.
     year = r"(?P<year>[12][,.\s']?\d{3})"
     found = re.fullmatch(
         rf"{year}(?:[.,]0+|[-/\s]?M?(?P<part>Q\d|\d\d?)(?:[-/]0?1(?:[ T]00:00.*)?)?)?", text, re.I

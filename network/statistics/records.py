@@ -1,50 +1,22 @@
 """The general reader: any format's rows as traffic by direction and period."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from network import fields
 from network.arrays import Array
-from network.errors import InputError, listing, suggestion
-from network.statistics.formats import FORMATS
-from network.statistics.formats.format import Format
+from network.statistics.formats.format import GENERAL, Format
 from network.statistics.periods import DAYS, UNDATED, row_periods
-from network.tables.headers import Heading, Vocabulary, key, words
-from network.tables.numbers import Mark
-from network.tables.table import Opened, Source, Table
-from network.tables.units import CURRENCIES, PERIODS, QUALIFIERS, unit_factor
+from network.statistics.recognition import COORDINATES, Options, open_file
+from network.tables.table import Source, Table
+from network.tables.units import CURRENCIES, PERIODS, unit_factor
 
-COORDINATES = [f"{end}_{axis}" for end in fields.ENDS for axis in ("latitude", "longitude")]
-VOCABULARY: Vocabulary = {
-    **fields.PLACES,
-    **fields.OBSERVATIONS,
-    "route": ("city_pair", "airport_pair", "pair", "od"),
-    "year": ("yr", "jahr", "ano", "annee"),
-    "quarter": ("qtr",),
-    "month": ("month_num", "mes", "monat"),
-    "period": ("date", "time_period", "year_month"),
-    "origin_latitude": ("origin_lat", "lat1", "from_lat"),
-    "origin_longitude": ("origin_lon", "lon1", "from_lon"),
-    "destination_latitude": ("destination_lat", "dest_lat", "lat2", "to_lat"),
-    "destination_longitude": ("destination_lon", "dest_lon", "lon2", "to_lon"),
-}
-_WITH_UNIT = {"distance_miles": ("distance_km", "miles"), "block_minutes": ("block_hours", "min")}
 _NUMERIC = [*fields.OBSERVATIONS, "total_minutes", *COORDINATES]
 _NO_FIGURE = (":", "-", "–", "—", "..", "...")
 _MOST_SEATS = 900
-
-
-@dataclass(frozen=True)
-class Options:
-    """What the user says about their files."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    decimal: Mark | None = None
-    per: str | None = None
-    both_directions: bool = False
+DECIMAL_OPTION = "Say which with --decimal . or --decimal ,"
 
 
 @dataclass(eq=False)
@@ -58,17 +30,20 @@ class Records:
     assumed: list[str]
 
 
-def read_records(source: Source, options: Options, name: str = "") -> tuple[Records, set[str]]:
+def read_records(source: Source, options: Options) -> tuple[Records, set[str]]:
     """Read a file. Also returns the fields that `options.columns` found in it."""
-    opened, chosen, mapped = _recognise(source, options, name)
-    table = chosen.reshape(opened) if chosen.reshape else _routes_table(opened)
-    how_to_say = "Say which with --decimal . or --decimal ,"
-    numbers = table.numbers(_NUMERIC, options.decimal, how_to_say, _NO_FIGURE, chosen.decimal)
-    for column in set(numbers) - set(COORDINATES):
+    table, chosen, mapped = open_file(source, options)
+    added = [name for name in table.columns if name.startswith("passengers+")]
+    numbers = table.numbers(
+        [*_NUMERIC, *added], options.decimal, DECIMAL_OPTION, _NO_FIGURE, chosen.decimal
+    )
+    for column in sorted(set(numbers) - set(COORDINATES)):
         table.refuse(numbers[column] < 0, column, "and cannot be negative. Correct it.")
     start, months = row_periods(table)
     rows = pd.DataFrame({**_places(table), **numbers, "start": start, "months": months})
     rows["row"] = table.rows
+    for name in added:
+        rows["passengers"] = rows["passengers"].add(rows.pop(name), fill_value=0)
 
     assumed: list[str] = []
     chosen = _with_inferences(chosen, table, rows, options, assumed)
@@ -79,53 +54,9 @@ def read_records(source: Source, options: Options, name: str = "") -> tuple[Reco
     else:
         chosen = replace(chosen, distance_unit="km")
     _per_flight(rows, bool(chosen.seats_are_totals))
+    if chosen.name == GENERAL.name:
+        _refuse_the_impossible(table, rows)
     return Records(table.name, chosen, rows, table.notes, assumed), mapped
-
-
-def _recognise(source: Source, options: Options, name: str) -> tuple[Opened, Format, set[str]]:
-    """Find the header and the format. The user's column names come before all others."""
-    for wanted in options.columns:
-        if wanted not in (known := [*VOCABULARY, *_WITH_UNIT]):
-            raise InputError(
-                f"--column {wanted}: there is no such field.{suggestion(wanted, known)} "
-                f"The fields are: {', '.join(known)}."
-            )
-    telling = {f"#{label}": (label,) for f in FORMATS for labels in f.signature for label in labels}
-    given = {f"#{label}": (label,) for label in options.columns.values()}
-    opened = Opened.of(source, {**VOCABULARY, **telling, **given}, fields.ENDS, name)
-    labels = opened.header.labels
-    positions = {key(label): index for index, label in reversed(list(enumerate(labels)))}
-    chosen = next(
-        f
-        for f in FORMATS
-        if not f.signature or any(all(key(x) in positions for x in xs) for xs in f.signature)
-    )
-    found = opened.header.fields
-    for extra in set(found) - set(VOCABULARY):
-        del found[extra]
-    mapped = set()
-    for wanted, label in {**chosen.columns, **options.columns}.items():
-        if key(label) in positions:
-            position = positions[key(label)]
-            target, *unit = _WITH_UNIT.get(wanted, (wanted,))
-            for other in [taken for taken, at in found.items() if at.position == position]:
-                del found[other]
-            qualifiers = frozenset(words(label)) & QUALIFIERS | frozenset(unit)
-            found[target] = Heading(position, labels[position], qualifiers)
-            mapped.add(wanted)
-    return opened, chosen, mapped
-
-
-def _routes_table(opened: Opened) -> Table:
-    found = opened.header.fields
-    if "route" in found and not all(end in found for end in fields.ENDS):
-        keys: tuple[str, ...] = ("route",)
-    else:
-        keys = fields.ENDS
-        found.pop("route", None)
-    for name in (*keys, *(() if "fare" in found else ("passengers",))):
-        opened.require([name], f"Name the right one with --column {name}=HEADER.")
-    return opened.read(keys)
 
 
 def _places(table: Table) -> dict[str, pd.Categorical]:
@@ -164,7 +95,7 @@ def _with_inferences(
     if per is None:
         per = "day" if (rows["start"] == UNDATED).all() else "period"
         if "passengers" in rows:
-            meaning = "per day" if per == "day" else "totals for each row's period"
+            meaning = "per day" if per == "day" else "totals for each row's month, quarter or year"
             assumed.append(f"{table.name}: passengers are taken as {meaning}. If not, use --per.")
     flights_per = next((PERIODS[w] for w in sorted(said.get("flights", ())) if w in PERIODS), per)
     if flights_per != per:
@@ -208,10 +139,26 @@ def _per_flight(rows: pd.DataFrame, seats_are_totals: bool) -> None:
         rows["load_factor"] = rows["load_factor"].clip(upper=1.0)
 
 
-def unmatched_columns(options: Options, mapped: set[str]) -> None:
-    """Refuse a `--column` whose header is in none of the files."""
-    absent = [f"{name}={label}" for name, label in options.columns.items() if name not in mapped]
-    if absent:
-        raise InputError(
-            f"--column {listing(absent)}: no file has such a header. Check its spelling."
+def _refuse_the_impossible(table: Table, rows: pd.DataFrame) -> None:
+    """Catch a column that holds totals, or another unit, where a figure per flight belongs."""
+    if "distance_km" in rows:
+        table.refuse(
+            rows["distance_km"].to_numpy() > 20_100,
+            "distance_km",
+            "which is over half way round the world. Give the length of one flight, or remove the"
+            " column.",
+        )
+    if "block_hours" in rows:
+        table.refuse(
+            rows["block_hours"].to_numpy() > 24,
+            "block_hours",
+            "which is too many hours for one flight. For minutes, use --column"
+            " block_minutes=HEADER.",
+        )
+    if {"passengers", "flights", "seats"} <= set(rows):
+        table.refuse(
+            (rows["passengers"] > 1.2 * rows["flights"] * rows["seats"]).to_numpy(),
+            "seats",
+            "which is too few for the passengers and flights in its row. Check that all three cover"
+            " the same period.",
         )

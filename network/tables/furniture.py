@@ -26,7 +26,7 @@ def data_rows(
     """
     empty = {name: column.where(lambda value: value == "") for name, column in columns.items()}
     blank = np.logical_and.reduce(list(empty.values()))
-    totals = [columns[name].where(_is_total) for name in keys]
+    totals = [columns[name].where(is_total) for name in keys]
     unnamed = [total | empty[name] for name, total in zip(keys, totals, strict=True)]
     other = np.logical_or.reduce(totals) & np.logical_and.reduce(unnamed)
     other |= np.logical_and.reduce([columns[k].where(lambda v, k=k: v == labels[k]) for k in keys])
@@ -43,5 +43,6 @@ def data_rows(
     return ~blank & ~other, other
 
 
-def _is_total(value: Any) -> bool:
+def is_total(value: Any) -> bool:
+    """Whether a cell labels its row as a total."""
     return value != "ALL" and bool(_TOTAL.fullmatch(str(value)))  # ALL is Albenga's airport.

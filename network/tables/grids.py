@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from network.arrays import Array
-from network.errors import InputError
+from network.errors import InputError, listing
 from network.tables.files import MOST_ROWS, as_utf8, is_workbook, read_bytes, too_large
 
 HEAD_ROWS = 60  # the header must be among these
@@ -201,9 +201,14 @@ def _sheets(data: bytes, name: str) -> list[Grid]:
             sheet = workbook.get_sheet_by_name(title)
             if sheet.total_height > MOST_ROWS:
                 raise too_large(name)
-            several = len(workbook.sheet_names) > 1
-            note = f"{name}: read the sheet {title!r}." if several else None
-            found.append(_Sheet(sheet.to_python(skip_empty_area=False), note))
+            rows = sheet.to_python(skip_empty_area=False)
+            for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
+                for row in rows[top + 1 : bottom + 1]:  # A cell merged downwards names each row.
+                    if left < len(row) and isinstance(rows[top][left], str):
+                        row[left] = rows[top][left]
+            others = listing(repr(other) for other in workbook.sheet_names if other != title)
+            note = f"{name}: read the sheet {title!r}, and not {others}." if others else None
+            found.append(_Sheet(rows, note))
     except CalamineError as error:
         raise InputError(
             f"{name}: cannot be opened as a workbook ({error}). Save it again."

@@ -20,7 +20,7 @@ class Heading(NamedTuple):
     position: int
     label: str
     qualifiers: frozenset[str]
-    rank: tuple[int, int] = (0, 0)
+    rank: tuple[int, ...] = ()
 
 
 class Header(NamedTuple):
@@ -103,7 +103,8 @@ def _recognise(options: list[list[str]], names: dict[str, tuple[str, int]]) -> d
         for label in labels:
             if found := _field_of(label, names):
                 field, rank, qualifiers = found
-                heading = Heading(position, label, qualifiers, (rank, len(qualifiers)))
+                year = max((int(word) for word in qualifiers if word.isdigit()), default=0)
+                heading = Heading(position, label, qualifiers, (rank, len(qualifiers), -year))
                 if field not in fields or heading.rank < fields[field].rank:
                     fields[field] = heading
                 break

@@ -36,7 +36,7 @@ class Readings:
 
     point: Array
     comma: Array
-    currency: str | None = None
+    currencies: frozenset[str] = frozenset()
 
     def under(self, mark: Mark) -> Array:
         """The values if the decimal mark is this one."""
@@ -53,15 +53,14 @@ class Readings:
         return differ
 
 
-def read(values: list[Any]) -> Readings:
-    """Read a column's distinct values both ways."""
+def read(values: list[Any], hours: bool = False) -> Readings:
+    """Read a column's distinct values both ways. `hours` may also be written like 1:20."""
     if plain := _read_plain(values):
         return plain
-    both = np.array([_read_one(value) for value in values]).reshape(-1, 2)
-    signs = (_CURRENCY.search(value) for value in values[:20] if isinstance(value, str))
-    sign = next((match[0].upper() for match in signs if match), "")
-    currency = sign if sign.lower() in CURRENCIES else _SIGNS.get(sign)
-    return Readings(both[:, 0], both[:, 1], currency)
+    both = np.array([_read_one(value, hours) for value in values]).reshape(-1, 2)
+    signs = {sign.upper() for sign in _CURRENCY.findall("\n".join(map(str, values)))}
+    codes = {sign if sign.lower() in CURRENCIES else _SIGNS.get(sign, "") for sign in signs}
+    return Readings(both[:, 0], both[:, 1], frozenset(codes - {""}))
 
 
 def is_number(value: Any) -> bool:
@@ -87,9 +86,11 @@ def _read_plain(values: list[Any]) -> Readings | None:
     return Readings(point, comma)
 
 
-def _read_one(value: Any) -> tuple[float, float]:
+def _read_one(value: Any, hours: bool = False) -> tuple[float, float]:
     if not isinstance(value, str):
         return (value, value) if np.isfinite(value) else (np.nan, np.nan)
+    if hours and (clock := re.fullmatch(r"(\d\d?)(?::|h ?)([0-5]\d)(?::00|m|min)?", value)):
+        return (int(clock[1]) + int(clock[2]) / 60,) * 2
     text = _CURRENCY.sub("", value.replace("−", "-").strip("='\"")).strip()
     if text.startswith("(") and text.endswith(")"):  # An accountant's negative number.
         text = "-" + text[1:-1].strip()

@@ -143,7 +143,9 @@ class Table:
         else the `usual` mark. `how_to_say` tells the user how to settle it when none does.
         """
         read = {
-            name: numbers.read(self.columns[name].values) for name in names if name in self.columns
+            name: numbers.read(self.columns[name].values, hours=name == "block_hours")
+            for name in names
+            if name in self.columns
         }
         clues = {name: readings.clues() for name, readings in read.items()}
         in_file = {mark for found in clues.values() for mark, count in found.items() if count}
@@ -175,5 +177,11 @@ class Table:
             has_own_unit = any("%" in str(value) for value in column.values[:5])
             factor = 1.0 if has_own_unit else unit_factor(name, qualifiers) or 1.0
             result[name] = values * (factor * multiple(qualifiers))
-            self.currency = self.currency or readings.currency
+        currencies = sorted(set().union(*(readings.currencies for readings in read.values())))
+        if len(currencies) > 1:
+            raise InputError(
+                f"{self.name}: it has amounts in {listing(currencies)}. Convert them to one"
+                " currency."
+            )
+        self.currency = currencies[0] if currencies else None
         return result

@@ -28,7 +28,9 @@ _NEUTRAL = (
 )
 
 QUALIFIERS = frozenset(
-    {*_MULTIPLES, *PERIODS, *CURRENCIES, *_NEUTRAL.split()}.union(*_UNITS.values())
+    {*map(str, range(1950, 2100)), *_MULTIPLES, *PERIODS, *CURRENCIES, *_NEUTRAL.split()}.union(
+        *_UNITS.values()
+    )
 )
 
 

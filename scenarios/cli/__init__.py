@@ -41,3 +41,10 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except SystemExit as ended:
+        if ended.code == 130:
+            print(
+                "Interrupted. Earlier outputs are as they were, and a sweep resumes if run again.",
+                file=sys.stderr,
+            )
+        raise

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from network.errors import counted
 from scenarios.cli import options, terminal
 
 
@@ -56,7 +57,7 @@ def run(
     if as_json:
         terminal.show_json(result.summary)
         return
-    terminal.say(f"{scenario.title} ({scenario.market.size:,} routes)\n")
+    terminal.say(f"{scenario.title} ({counted(scenario.market.size, 'route')})\n")
     terminal.say(*result.findings)
     terminal.show(result.table())
     if sentences := dynamics(result.summary):

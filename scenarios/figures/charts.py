@@ -52,11 +52,13 @@ def convergence(
 
     `measure` picks one of them. On axes of your own it defaults to the distance.
     """
-    runs = result.runs if isinstance(result, Comparison) else {"simulated": result}
-    scenario = next(iter(runs.values())).scenario
-    title = f"{scenario.title}: round by round"
-    panels = _panels(ax, measure, PATHS, "distance", title)
-    draw_paths(panels, scenario, {case: run.rounds for case, run in runs.items()}, scenario.shocks)
+    if isinstance(result, Comparison):
+        scenario = next(iter(result.runs.values())).scenario
+        tables = {case: result.held(run) for case, run in result.runs.items()}
+    else:
+        scenario, tables = _a_run(result).scenario, {"simulated": result.rounds}
+    panels = _panels(ax, measure, PATHS, "distance", f"{scenario.title}: round by round")
+    draw_paths(panels, scenario, tables, scenario.shocks)
     return _finished(panels, ax, path)
 
 
@@ -68,7 +70,7 @@ def provider_curves(
     The curves are those of the last round's market, with both floors and the run's path on them.
     A scheme with several rates is scaled as a whole. On your own axes it shows the revenue.
     """
-    scenario, rounds = run.scenario, run.rounds
+    scenario, rounds = _a_run(run).scenario, run.rounds
     market = scenario.market_in(len(rounds) - 1)
     curve = _curve(run, market)
     visited = rounds.assign(revenue=rounds["ats_return"] + _costs_by_round(run))
@@ -114,7 +116,7 @@ def provider_curves(
 
 def cobweb(run: Run, *, ax: Axes | None = None, path: Target = None) -> Figure:
     """Each round's rate against the next one's. The rate is at rest on the diagonal."""
-    scenario, rates = run.scenario, run.rounds["rate"].to_numpy()
+    scenario, rates = _a_run(run).scenario, run.rounds["rate"].to_numpy()
     panel = ax or new_figure(7.6, 6, f"{scenario.title}: each rate and the next").add_subplot()
     aim = run.rounds["equilibrium_rate"].iloc[-1]
     low, high = np.nanmin([*rates, aim]), np.nanmax([*rates, aim])
@@ -184,12 +186,19 @@ def draw_paths(
         _mark_shocks(panel, [shock for shock in shocks if shock.start <= last], named=index == 0)
 
 
+def _a_run(result: object) -> Run:
+    if not isinstance(result, Run):
+        raise InputError(f"This figure needs rounds, and got {result!r}. Pass scenario.run().")
+    return result
+
+
 def _distance_axis(panel: Axes, rounds: pd.DataFrame) -> None:
-    without = rounds["round"][rounds["distance"].isna()]
+    known = rounds.groupby("round")["distance"].count()
+    without = known.index[known == 0]
     if len(without):
         when = f"No equilibrium in\nrounds {without.min()} to {without.max()}"
         panel.text(0.6, 0.4, when, transform=panel.transAxes, ha="center", size=9, color=GREY)
-    if len(without) < len(rounds):
+    if known.any():
         panel.set_yscale("log")
         panel.yaxis.set_minor_locator(NullLocator())
         panel.axhline(CONVERGED, color=GREY, ls=":", lw=1, label="counts as converged")

@@ -129,7 +129,9 @@ def _draw(panel: Axes, ledger: list[Payment]) -> None:
         text = f"{name.capitalize()}: {wording.rounded(sums[name])}"
         if column in (1, 2):
             x, y, across, up = column + _BAR / 2, top[name] - 0.006, "center", "bottom"
-            if name == "state":
+            if name == "provider":  # Its money arrives from the upper left.
+                x, across = column, "left"
+            elif name == "state":
                 y, up = top[name] + height + 0.012, "top"
         else:
             x, across = (column + _BAR + 0.03, "left") if column else (-0.03, "right")

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.special import stdtrit
 
-from network.maps.drawing import plain
+from network.maps.drawing import INK, plain
 from scenarios import wording
 from scenarios.assembly import Assembly
 from scenarios.figures.canvas import SERIES, hide_rounding, new_figure, shared_legend, style
@@ -56,18 +56,24 @@ def sweep_figure(scenario: Assembly, results: pd.DataFrame, keys: Sequence[str])
                     ms=4 if len(x) < 60 else 2,
                     lw=1.2,
                     capsize=2.5 if seeds > 1 else 0,
-                    label=plain(f"{hue} = {case}"),
+                    label=plain(f"{hue} = {case}") if hue else None,
                 )
             unit = (
                 "in each scheme's own unit"
                 if measure == "rate" and "ats.scheme" in keys
                 else wording.unit(scenario, measure)
             )
+            stuck = done[done["equilibrium"] == "infeasible"]
+            if len(stuck):
+                at = stuck[key] if spaced else [names.index(value) for value in stuck[key]]
+                panel.plot(
+                    at, stuck[measure], "x", color=INK, ms=7, mew=0.8, label="no feasible rates"
+                )
             hide_rounding(panel, measure, done["fees_paid"].max())
             style(panel, wording.LABELS[measure], key, unit)
             if not spaced:
                 panel.set_xticks(range(len(names)), [plain(str(name)) for name in names])
                 panel.set_xlim(-0.5, len(names) - 0.5)
-    if hue and len(done):
+    if figure.axes[0].get_legend_handles_labels()[0]:
         shared_legend(figure)
     return figure

@@ -88,7 +88,7 @@ def _local(processes: int) -> Iterator[tuple[Executor, int]]:
             " --jobs, to resume it."
         ) from None
     finally:
-        executor.shutdown()
+        executor.shutdown(kill_workers=True)  # Whatever still runs is no longer wanted.
 
 
 def _follow_parent(parent: int) -> None:

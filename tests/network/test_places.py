@@ -23,6 +23,21 @@ def test_codes_and_cities_are_found(name, latitude, longitude):
     assert locate([name]).places[name][:2] == pytest.approx((latitude, longitude), abs=0.4)
 
 
+def test_a_clashing_faa_code_stays_in_a_domestic_us_network(us):
+    assert locate([*us.graph, "MQJ"], "US").places["MQJ"].country == "US"
+
+
+def test_a_citys_own_name_and_its_english_one_agree():
+    found = locate(["München", "Munich", "Köln", "Wien", "Lisboa", "Turin"]).places
+    assert found["München"][:2] == found["Munich"][:2]
+    assert [found[name].country for name in ("Köln", "Wien", "Lisboa", "Turin")] == [
+        "DE",
+        "AT",
+        "PT",
+        "IT",
+    ]
+
+
 def test_what_is_ambiguous_or_unknown_is_listed():
     located = locate(["Portland", "Xyzzy", "Seattle", "Denver"])
     assert located.problems["Portland"].startswith("ambiguous")

@@ -1,13 +1,16 @@
 """Made-up files in each publisher's layout, and the published files where they are at hand."""
 
 import gzip
+import io
+from datetime import time
 
+import openpyxl
 import pandas as pd
 import pytest
 
 from network.errors import InputError
 from network.statistics.importing import import_tables
-from network.statistics.records import Options
+from network.statistics.recognition import Options
 
 T100 = "DEPARTURES_PERFORMED,SEATS,PASSENGERS,DISTANCE,RAMP_TO_RAMP,ORIGIN,DEST,YEAR,MONTH\n"
 EUROSTAT = {
@@ -145,6 +148,18 @@ def test_bitre_rows_hold_both_directions(imported):
         ("From,To,Pax\nOSL,BGO,70\nBGO,OSL,30\n", {}, 100),
         ("From,To,Pax\nOSL,BGO,100\nBGO,OSL,100\n", {"both_directions": True}, 100),
         ("From,To,Pax\nOSL,BGO,700\n", {"per": "week"}, 100),
+        ("From,To,Reporting Year,Pax\nOSL,BGO,2022,9\nOSL,BGO,2023,36500\n", {}, 100),
+        ("REF_DATE,From,To,Pax\n2023-01,OSL,BGO,3100\n2022-01,OSL,BGO,9\n", {}, 100),
+        ("From,To,Year,Pax\nOSL,BGO,2009-10,9\nOSL,BGO,2010-11,36500\n", {}, 100),
+        (
+            "From,To,Date,Pax\nOSL,BGO,01/02/2023,2800\nOSL,BGO,03/01/2023,3100\n",
+            {"year": 2023},
+            100,
+        ),
+        ("From,To,Passengers 2022,Passengers 2023\nOSL,BGO,9,36500\n", {}, 100),
+        ("From,To,Airline,Pax\nOSL,BGO,A,60\nOSL,BGO,B,40\nOSL,BGO,Total,100\n", {}, 100),
+        ("From,To,Year,Month,Pax\nOSL,BGO,2023,1,3100\nOSL,BGO,2023,Total,3100\n", {}, 100),
+        ("From,To,Out,Back\nOSL,BGO,60,40\n", {"columns": {"passengers": "Out+Back"}}, 100),
         ("Route,Annual passengers\nOSL-BGO,36500\n", {}, 100),
         ("origin,destination,period,passengers\nOSL,BGO,2024-02,2900\n", {}, 100),
         ("origin,destination,Month,passengers\nOSL,BGO,Feb 2023,2800\n", {}, 100),
@@ -165,6 +180,26 @@ def test_an_unlabelled_distance_is_checked_against_the_coordinates(imported):
     assert "miles" in " ".join(result.assumed)
 
 
+def test_doubtful_tables_get_a_warning(imported):
+    assert "--per year" in imported("from,to,pax\nOSL,BGO,2000000\n").warnings[0]
+    assert "under both" in imported("from,to,pax\nOSL,BGO,9\nOslo,Bergen,9\n").warnings[0]
+
+
+def test_merged_cells_and_clock_times_in_a_workbook(imported):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in (
+        ["From", "To", "Pax", "Duration"],
+        ["OSL", "BGO", 9, time(0, 45)],
+        [None, "TOS", 5, "1:30"],
+    ):
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.save(saved)
+    assert daily(imported(saved.getvalue()), "block_hours") == pytest.approx(
+        {"BGO-OSL": 0.75, "OSL-TOS": 1.5}
+    )
+
+
 def test_a_place_that_is_not_found_is_listed(imported):
     result = imported("from,to,pax\nOSL,BGO,10\nOSL,Xyzzy,7\n")
     assert list(daily(result)) == ["BGO-OSL"]
@@ -180,6 +215,13 @@ def test_a_place_that_is_not_found_is_listed(imported):
         ("from,to,pax\nOSL,BGO,-1\n", {}, "row 2.*negative"),
         ("from,to,pax,year\nOSL,BGO,1,soon\n", {}, "row 2: year is 'soon'"),
         ("from,to,pax,km\nJFK,LAX,1,3.983\n", {}, "row 2: the distance is a thousandth"),
+        ("from,to,pax,flight time\nOSL,BGO,1,55\n", {}, "block_minutes=HEADER"),
+        ("from,to,pax,km\nOSL,BGO,1,73000\n", {}, "half way round the world"),
+        ("from,to,pax,flights,seats\nOSL,BGO,5000,3,180\n", {}, "too few"),
+        ("from,to,pax,fare\nOSL,BGO,1,€9\nOSL,TOS,1,£9\n", {}, "EUR, GBP"),
+        ("from,to,pax,fare\nOSL,BGO,1,₹9000\nOSL,TOS,1,\n", {}, "Fill in those fares"),
+        ("In thousands\nfrom,to,pax\nOSL,BGO,1\n", {}, "speaks of thousands"),
+        ("from,to,date,pax\nOSL,BGO,2023-03-02,1\n", {}, "add daily rows up by month"),
         ("from,to,pax\nOSL,BGO,0\n", {}, "No traffic is left"),
         ("from,to,pax\nOSL,BGO,1\n", {"year": 2020}, "not given by years"),
         ("from,to,people\nOSL,BGO,1\n", {}, "--column passengers=HEADER"),

@@ -168,15 +168,21 @@ def test_a_what_if_tax_is_not_calibrated_away(study, us):
     assert "calibration.tax" in load(scenario.recipe.folder, {"tax.domestic": 0.2}).warnings[0]
 
 
-def test_more_competition_is_a_what_if_once_todays_is_given(us):
-    def traffic(overrides):
-        return (
-            us.changed({"airlines.competitors": 4, **overrides})
-            .run(rounds=0)
-            .summary["final"]["passengers"]
-        )
+def test_more_competition_is_a_what_if_unless_it_is_loaded_as_todays(us):
+    more = {"airlines.competitors": 4}
+    what_if, today = (
+        s.run(rounds=0).summary["final"]["passengers"] for s in (us.changed(more), load("us", more))
+    )
+    assert what_if / today == pytest.approx((4 / 5) / (3 / 4))
 
-    assert traffic({"calibration.competitors": 3}) / traffic({}) == pytest.approx((4 / 5) / (3 / 4))
+
+def test_a_table_counted_per_another_period_is_refused(study):
+    path = study(
+        OBSERVED.replace("passengers", "passengers per year"), "[airlines]\ncompetitors = 3"
+    )
+    with pytest.raises(InputError, match='Set period = "year"'):
+        load(path)
+    assert load(path, {"period": "year"}).market.size == 2
 
 
 def test_a_misspelt_optional_column_is_pointed_out(study):

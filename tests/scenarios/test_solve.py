@@ -197,6 +197,19 @@ def test_cross_effects_under_a_mean_fare_rate_follow_the_papers_48():
     )
 
 
+@pytest.mark.parametrize("scheme", ["per_hour", "per_route"])
+def test_a_closed_route_sends_no_more_passengers_to_the_others(study, scheme):
+    routes, links = (
+        f"{CURVE}\nA,B,1,100,2000,3000,10\nC,D,2,100,4000,500,10",
+        "route,other,slope\nA-B,C-D,3\nC-D,A-B,3",
+    )
+    free = load(study(routes, f'[ats]\nscheme = "{scheme}"', cross_effects=links))
+    tied = free.changed({"airlines.fares": "mean_rate"}).solve()
+    # With C-D closed, A-B's demand is 3000 + 0.3 × 500 − (10 − 0.3 × 3) × fare.
+    assert tied.routes["passengers"].tolist() == pytest.approx([(3150 - 9.1 * 20) / 2, 0])
+    assert tied.totals["airline_return"] <= free.solve().totals["airline_return"]
+
+
 def test_corner_fees_are_explained():
     assert "corner" in " ".join(case("six-private-route-mean").solve().notes)
 
