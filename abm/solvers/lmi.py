@@ -17,7 +17,7 @@ def lmi_oracle(cost: Array, inequalities: Sequence[Array]) -> Oracle:
 
     def oracle(point: Array) -> Cut:
         for matrices in inequalities:
-            values, vectors = np.linalg.eigh(matrices[0] + np.tensordot(point, matrices[1:], 1))
+            values, vectors = np.linalg.eigh(matrices[0] + matrices[1:].T @ point)
             if values[0] < 0:
                 witness = vectors[:, 0]
                 return Cut(-(matrices[1:] @ witness @ witness), float(-values[0]), False)

@@ -91,9 +91,6 @@ class PaperForm:
         curved = self.market.ownership != "public"
         size = count + curved  # A curved objective needs its level w as one more variable [78].
 
-        def linear(coefficients: Array) -> Array:
-            return np.append(coefficients, np.zeros(size - count))[:, None, None]
-
         def concave(form: Array, level: float = 0.0) -> Array:
             slopes = np.append(2 * form[0, 1:], [level] * curved)
             return quadratic_as_lmi(np.pad(form[1:, 1:], (0, size - count)), slopes, form[0, 0])
@@ -103,7 +100,9 @@ class PaperForm:
         unit = np.eye(count + 1)
         caps = np.minimum(self.market.tariff.ceiling / self.scale, 2.0)
         limits = [*unit[1:], *(np.outer(caps, unit[0]) - unit[1:]), *self.flights.T, tangent]
-        inequalities = [*map(linear, limits), *map(concave, floors)]
+        # The linear limits together are one diagonal matrix inequality.
+        diagonals = np.pad(np.array(limits).T, ((0, size - count), (0, 0)))
+        inequalities = [diagonals[:, :, None] * np.eye(len(limits)), *map(concave, floors)]
         inequalities += [concave(objective, -1.0)] if curved else []
         cuts = lmi_oracle(-np.eye(size)[-1] if curved else -2 * objective[0, 1:], inequalities)
         region = Ellipsoid(

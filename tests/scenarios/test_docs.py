@@ -39,7 +39,12 @@ def test_commands(page, command, request):
 
 
 @pytest.mark.parametrize(
-    "example", [pytest.param(code, id=page) for page in PAGES for code in blocks(page, "python")]
+    "example",
+    [
+        pytest.param(code, id=page, marks=[pytest.mark.slow] * ("Policy" not in code))
+        for page in PAGES
+        for code in blocks(page, "python")
+    ],
 )
 def test_python_examples(example, tmp_path):
     done = subprocess.run(

@@ -60,6 +60,7 @@ def test_users_names_are_never_read_as_mathematics(study, tmp_path):
     assert r"\$x^\$" in [text.get_text() for text in figures.flow_map(run).axes[0].texts]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "overrides"),
     [

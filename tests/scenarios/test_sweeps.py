@@ -25,6 +25,7 @@ def test_a_row_per_run_that_its_seed_reproduces(alone):
     assert again.summary["final"]["passengers"] == row["passengers"]
 
 
+@pytest.mark.slow
 def test_the_table_is_the_same_on_two_processes_under_spawn(alone, tmp_path):
     (tmp_path / "script.py").write_text(
         "import multiprocessing\nfrom scenarios import load, sweep\n"
