@@ -2,7 +2,6 @@
 
 import gc
 import tracemalloc
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -14,24 +13,23 @@ from scenarios import Scenario
 SIZES = (10_000, 100_000, 1_000_000)
 
 
-def usage(scenario: Scenario) -> Usage:
+def peak_megabytes(scenario: Scenario) -> float:
     assert scenario.solve().status == "optimal"
-    gc.collect()
-    [taken] = seconds(scenario.solve, repeats=15)
     tracemalloc.start()
     scenario.solve()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return Usage(taken, peak / 1e6)
+    return peak / 1e6
 
 
 def measure(folder: Path) -> Iterator[Figure]:
-    used = defaultdict(list)
-    for size in SIZES:
-        scenario = synthetic(folder, size)
-        used["a fee per route"].append(usage(scenario))
-        used["one rate"].append(usage(scenario.changed({"ats.scheme": "per_hour"})))
-    for name, steps in used.items():
+    per_route = [synthetic(folder, size) for size in SIZES]
+    one_rate = [scenario.changed({"ats.scheme": "per_hour"}) for scenario in per_route]
+    gc.collect()
+    for name, scenarios in (("a fee per route", per_route), ("one rate", one_rate)):
+        # The sizes take turns, and each is timed on its second solve, with a warm cache.
+        times = seconds(*(s.solve for s in scenarios for _ in range(2)), repeats=15)[1::2]
+        steps = [Usage(taken, peak_megabytes(s)) for taken, s in zip(times, scenarios, strict=True)]
         for size, (small, large) in zip(SIZES[1:], pairwise(steps), strict=True):
             step = f"{name}, ten times the routes to {size:,}"
             detail = f"{small.seconds * 1e3:.1f} to {large.seconds * 1e3:.1f} ms"

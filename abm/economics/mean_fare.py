@@ -154,10 +154,6 @@ class LinkedArcs(Arcs):
 
 
 @lru_cache(maxsize=2)
-def _linked_arcs(market: Market) -> Arcs:
-    return LinkedArcs(market)
-
-
 def arcs_of(market: Market) -> Arcs:
-    """The market's arcs. Those with cross effects are costly, so the last few are kept."""
-    return SortedArcs(market) if market.demand.matrix is None else _linked_arcs(market)
+    """The market's arcs. A search asks for them at every step, so the last two are kept."""
+    return SortedArcs(market) if market.demand.matrix is None else LinkedArcs(market)
