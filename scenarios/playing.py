@@ -10,10 +10,13 @@ from abm.agents.policies.policy import Policy
 from abm.diagnosis import pass_through
 from abm.model import Behaviour, MarketModel
 from abm.stability import largest_eigenvalue
+from network.errors import InputError
 from scenarios.assembly import Assembly
 from scenarios.results import ROUTE_RESULTS, Equilibrium, Run, strict
 from scenarios.settings import FORMAT_VERSION
 from scenarios.wording import ACTORS
+
+MOST_RECORDS = 50_000_000  # routes × rounds, for a run that cannot stop early
 
 
 def behaviour_of(scenario: Assembly, policy: Policy) -> Behaviour:
@@ -45,6 +48,12 @@ def play(
     progress: Callable[[int, int], None] | None,
 ) -> Run:
     """Step until the model stops or the rounds run out."""
+    settings, records = scenario.settings, scenario.most_rounds * scenario.market.size
+    if records > MOST_RECORDS and (settings.passengers.noise or not settings.run.stop_at_rest):
+        raise InputError(
+            f"This run would record {records:,} route-rounds, and the limit is {MOST_RECORDS:,}. "
+            "Use fewer rounds."
+        )
     model = build_model(scenario, policy)
     try:
         while model.running and model.round < scenario.most_rounds:

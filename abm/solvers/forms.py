@@ -5,7 +5,7 @@ linear·f + square·(fᵀRf) + rent·μF + constant, where μF is the value of a
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -53,6 +53,18 @@ class Forms:
             np.array(measures(Totals(fees=-1.0))),
             np.array(measures(Totals(one=1.0))),
         )
+
+    @classmethod
+    def whole(cls, market: Market, measures: Callable[[Totals], list[Any]]) -> "Forms":
+        """The same over all routes, a block at a time if the tax is the same on all."""
+        if market.size <= BLOCK or isinstance(market.tax, np.ndarray):
+            return cls.of(market, measures)
+        first = cls.of(market, measures, slice(1))
+        linear = np.empty((len(first.constant), market.size))
+        for start in range(0, market.size, BLOCK):
+            part = slice(start, start + BLOCK)
+            linear[:, part] = cls.of(market, measures, part).linear
+        return replace(first, linear=linear)
 
     def with_row(self, linear: Array, constant: float) -> "Forms":
         """These forms and one more that is linear in the flights."""

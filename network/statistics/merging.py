@@ -38,16 +38,18 @@ def merge(
     """
     months = window.months if window else (UNDATED,)
     parts = [_by_month(file, places, months).assign(file=i) for i, file in enumerate(files)]
-    monthly = pd.concat(parts).sort_values(
-        ["file", "months"], ascending=[True, False], kind="stable"
-    )
-    slot = ["start", "end", "month"]
-    reporters = monthly.groupby(slot)["file"].transform("nunique").to_numpy()
+    monthly = pd.concat(parts, ignore_index=True).fillna(0.0)
     monthly = monthly.assign(**_ordered(monthly["start"], monthly["end"]))
-    overlaps = len(monthly[reporters > 1].drop_duplicates(["low", "high"]))
+    figures = [name for name in (*_COUNTS, "with_flights", *_sum_columns()) if name in monthly]
     # A file that adds nothing to the count may still know a fare or a distance.
-    known = monthly.groupby(["low", "high"])[_sum_columns()].sum()
-    monthly = monthly.drop_duplicates(slot)
+    known = monthly.groupby(["low", "high"])[figures].sum()
+    slot, overlaps = ["start", "end", "month"], 0
+    if len(files) > 1 or monthly["months"].nunique() > 1:
+        shared = monthly.groupby(slot)["file"].transform("nunique") > 1
+        overlaps = len(monthly[shared].drop_duplicates(["low", "high"]))
+        monthly = monthly.sort_values(["file", "months"], ascending=[True, False]).drop_duplicates(
+            slot
+        )
 
     days = {month: days_in(month) if window else 1 for month in months}
     weight = monthly["month"].map(days)
@@ -55,7 +57,7 @@ def merge(
     is_rate = monthly["file"].map({i: file.format.per == "day" for i, file in enumerate(files)})
     covered = weight.groupby([monthly["start"], monthly["end"]]).transform("sum")
     weight = weight / covered.where(is_rate, sum(days.values()))
-    sums = monthly[[*_COUNTS, "with_flights", *_sum_columns()]].mul(weight, axis=0)
+    sums = monthly[figures].mul(weight, axis=0)
     sums = sums.groupby([monthly["low"], monthly["high"]]).sum()
 
     routes = _averages(sums).fillna(_averages(known))
@@ -87,6 +89,7 @@ def _sum_columns() -> list[str]:
 
 
 def _averages(sums: pd.DataFrame) -> pd.DataFrame:
+    sums = sums.reindex(columns=_sum_columns())
     return pd.DataFrame({name: sums[f"{name}_sum"] / sums[f"{name}_weight"] for name in _AVERAGES})
 
 
@@ -116,8 +119,7 @@ def _by_month(file: Records, places: Mapping[str, int], months: tuple[int, ...])
         totals = grouped.sum().div(ways, axis=0)
     else:
         totals = grouped.agg(described.repeats)
-    figures = [*_COUNTS, "with_flights", *_sum_columns()]
-    totals = totals.reindex(columns=figures, fill_value=0.0).reset_index()
+    figures, totals = list(sums), totals.reset_index()
 
     spans = [
         (first, length, month)

@@ -177,7 +177,8 @@ def grids(path: Path) -> list[Grid]:
     data = data.removesuffix(b"\x1a")  # DOS programs end a file with this.
     note = assumed and f"{path.name} does not mark its encoding, and was read as {assumed}."
     declared = re.match(rb'"?sep=([,;\t|])', data, re.IGNORECASE)
-    delimiters = declared[1].decode() if declared else ",;\t|"
+    present = [mark for mark in ",;\t|" if mark.encode() in data[:100_000]]
+    delimiters = [declared[1].decode()] if declared else present or [","]
     return [_Text(path.name, data, delimiter, note) for delimiter in delimiters]
 
 

@@ -9,13 +9,16 @@ from typing import Any
 
 def say(*sentences: str) -> None:
     """Print a paragraph, wrapped if a person is reading it."""
-    _console().print(" ".join(sentences))
+    if sys.stdout.isatty():
+        _console().print(" ".join(sentences))
+    else:
+        print(*sentences)
 
 
 def bullets(heading: str, items: Iterable[str]) -> None:
     """Print a list under a heading, unless it is empty."""
     if lines := list(items):
-        _console().print(heading, style="bold")
+        say(heading)
         for line in lines:
             say(f"  - {line}")
 
@@ -33,7 +36,7 @@ def show(table: Any) -> None:
         drawn.add_column(Text(str(name)), justify="left" if is_text else "right", overflow="fold")
     for label, *cells in table.itertuples():
         drawn.add_row(*(Text(str(cell)) for cell in (label, *cells)))
-    _console().print(drawn, soft_wrap=False)
+    _console().print(drawn)
 
 
 def show_json(content: Any) -> None:
@@ -64,6 +67,4 @@ def _console() -> Any:
     from rich.console import Console
 
     piped = not sys.stdout.isatty()
-    return Console(
-        markup=False, highlight=False, emoji=False, soft_wrap=piped, width=140 if piped else None
-    )
+    return Console(markup=False, highlight=False, emoji=False, width=140 if piped else None)

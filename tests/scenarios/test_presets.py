@@ -1,6 +1,6 @@
 import pytest
 
-from scenarios import compare, load
+from scenarios import InputError, compare, load
 from scenarios.presets.build_us import build
 
 
@@ -21,6 +21,11 @@ def test_us_starts_from_todays_traffic_and_converges(us):
             us.tables.routes[column].tolist(), rel=1e-8
         )
     assert not us.warnings
+
+
+def test_a_run_too_long_to_record_is_refused(us):
+    with pytest.raises(InputError, match="fewer rounds"):
+        us.changed({"run.stop_at_rest": False}).run(rounds=100_000)
 
 
 def test_privatisation_moves_from_one_floor_to_the_other():

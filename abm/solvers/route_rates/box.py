@@ -40,7 +40,9 @@ class Box:
         per_fee = root / market.stiffness
         free = market.closing_fee * per_fee
         high = np.maximum(free, 0.0)
-        capped = np.maximum(free - market.tariff.ceiling * per_fee, -high)
+        capped = -high
+        if market.tariff.ceiling.min() < np.inf:
+            np.maximum(capped, free - market.tariff.ceiling * per_fee, out=capped)
         slack = cls(
             market, root, free, capped, market.block_hours * per_fee, np.zeros(market.size), high
         )
@@ -81,8 +83,10 @@ class Box:
         for start in range(0, len(self.root), BLOCK):
             part = slice(start, start + BLOCK)
             square = forms.square if forms.square.shape[1] == 1 else forms.square[:, part]
+            low, high = self.limits(first, part)
+            # Without caps the lower limit is zero, and one number spares reading an array.
             blocks.append(
-                (forms.linear[:, part] / self.root[part], square, *self.limits(first, part))
+                (forms.linear[:, part] / self.root[part], square, low if low.any() else 0.0, high)
             )
         constant = forms.constant + rent * first
 
@@ -161,7 +165,7 @@ class Box:
         return replace(self, prices=(first, last)) if first <= last else None
 
 
-def _best(gain: Array, bend: Array, low: Array, high: Array) -> Array:
+def _best(gain: Array, bend: Array, low: Array | float, high: Array) -> Array:
     """The x in [low, high] that maximises gain·x − bend·x², route by route."""
     if len(bend) == 1 and bend[0] > 1e-200:
         top: Array = gain * (0.5 / bend[0])

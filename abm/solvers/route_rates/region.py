@@ -36,7 +36,9 @@ class Blend(NamedTuple):
     @property
     def x(self) -> Array:
         """The mean schedule."""
-        mean: Array = self.weights @ np.array([point.x for point in self.points])
+        mean: Array = self.weights[0] * self.points[0].x
+        for weight, point in zip(self.weights[1:], self.points[1:], strict=True):
+            mean += weight * point.x
         return mean
 
     def dealt(self) -> "Blend":

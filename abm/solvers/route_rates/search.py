@@ -61,7 +61,7 @@ def _branch_and_bound(attempt: Attempt, most_regions: int) -> Attempt:
     def measures(totals: Totals) -> list[Array]:
         return goal.scaled(market, totals)
 
-    forms, highest_price = Forms.of(market, measures), 0.0
+    forms, highest_price = Forms.whole(market, measures), 0.0
     if market.fleet_hours < np.inf:
         highest_price = best_flights(market, np.zeros(market.size))[1]
     if highest_price:
