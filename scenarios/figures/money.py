@@ -106,6 +106,8 @@ def _draw(panel: Axes, ledger: list[Payment]) -> None:
     for name in size:
         column = _ACCOUNTS[name][0]
         top[name], filled[column] = filled[column], filled[column] + size[name] + _GAP
+    if "state" in top:  # Low enough for its ribbon to pass under the provider.
+        top["state"] = max(top["state"], top.get("tax kept by the state", 0.0))
     if "provider" in top:  # Level with where its money goes, so that no ribbon crosses it.
         top["provider"] = min(top[p.payee] for p in ledger if p.payer == "provider")
 
@@ -137,4 +139,4 @@ def _draw(panel: Axes, ledger: list[Payment]) -> None:
             x, across = (column + _BAR + 0.03, "left") if column else (-0.03, "right")
             y, up, text = top[name] + height / 2, "center", text.replace(": ", "\n")
         panel.text(x, y, text, ha=across, va=up, size=9, color=INK, path_effects=halo)
-    panel.set(xlim=(-0.55, 3.75), ylim=(max(filled) - _GAP / 3, -0.07))
+    panel.set(xlim=(-0.55, 3.75), ylim=(max(top[name] + size[name] for name in size) + 0.07, -0.07))
