@@ -175,13 +175,12 @@ class _Gazetteer:
         spellings = [_plain(part) for part in (city, *city.split("/"), re.sub(" City$", "", city))]
         spellings = [spelling for spelling in dict.fromkeys(spellings) if len(spelling) > 2]
         for spelling in spellings:
-            named = self.by_city.get(spelling, []) + self.by_city.get(
-                _OTHER_NAME.get(spelling, "#"), []
-            )
-            if rows := [row for row in named if fits(row)]:
+            names = spelling, _OTHER_NAME.get(spelling, spelling)
+            if rows := [row for name in names for row in self.by_city.get(name, []) if fits(row)]:
                 if not region and not country:  # The city itself may be listed under a suburb.
-                    rows += [r for name, r in self.served if name.startswith(f" {spelling} ")]
-                return _towns(rows, city)
+                    starts = tuple(f" {name} " for name in names)
+                    rows += [row for name, row in self.served if name.startswith(starts)]
+                return _towns(sorted(set(rows)), city)
         for spelling in spellings:
             if rows := [row for name, row in self.served if f" {spelling} " in name and fits(row)]:
                 return _towns(rows, city)
