@@ -12,7 +12,7 @@ from network.errors import suggestion
 from network.tables.headers import Vocabulary, key
 from network.tables.numbers import Mark
 from network.tables.table import Opened, Source, Table
-from network.tables.units import PERIODS
+from network.tables.units import period_named
 
 CURVE = ("demand_intercept", "demand_slope")
 LARGEST = 1e30
@@ -65,8 +65,7 @@ class Reader:
                     "which is too few for the passengers per flight. Check passengers, flights and"
                     " seats.",
                 )
-            said = present["passengers"].qualifiers
-            self.period = next((PERIODS[word] for word in sorted(said) if word in PERIODS), None)
+            self.period = period_named(present["passengers"].qualifiers)
         _check_pairs(table, routes)
         return routes
 

@@ -78,13 +78,9 @@ class Assembly:
 
     def filled_settings(self) -> dict[str, Any]:
         """The settings with every default spelt out, including those that follow other keys."""
-        habit, business_habit = (
-            self.settings.passengers.habit,
-            self.settings.passengers.business_habit,
-        )
         following = {
             "run.rounds": self.most_rounds,
-            "passengers.business_habit": habit if business_habit is None else business_habit,
+            "passengers.business_habit": self.settings.passengers.habit_of_business,
         }
         return self.what_if(following).settings().model_dump(exclude_none=True)
 
@@ -93,12 +89,7 @@ class Assembly:
 
         Otherwise a new tax would be taken for today's, and the calibration would absorb it.
         """
-        settings, today = self.settings, self.settings.calibration
-        observed = {
-            "calibration.tax": settings.tax.domestic if today.tax is None else today.tax,
-            "calibration.competitors": today.competitors or settings.airlines.competitors,
-            "calibration.scheme": today.scheme or settings.ats.scheme,
-        }
+        observed = {f"calibration.{k}": value for k, value in self.settings.today._asdict().items()}
         return self.recipe.changed({**observed, **overrides})
 
     def _completed_routes(self) -> pd.DataFrame:
@@ -110,8 +101,7 @@ class Assembly:
             raise InputError(
                 f"{settings.network.routes} counts passengers per {self.tables.period}, and the "
                 f'scenario\'s period is {settings.period!r}. Set period = "{self.tables.period}",'
-                " and "
-                "give the fixed costs, floors and fleet for that period too."
+                " and give the fixed costs, floors and fleet for that period too."
             )
         unplaced = routes["distance_km"].isna()
         if unplaced.any():
@@ -121,7 +111,7 @@ class Assembly:
                 " network.airports."
             )
         today = settings.calibration
-        tariff = scheme_tariff(today.scheme or settings.ats.scheme, routes, today.terminal_rate)
+        tariff = scheme_tariff(settings.today.scheme, routes, today.terminal_rate)
         fees = pd.Series(
             tariff.fees(as_rates(today.rate, tariff, "calibration.rate")), routes.index
         )
@@ -129,14 +119,13 @@ class Assembly:
         return routes if "demand_slope" in routes else self._calibrated(routes)
 
     def _calibrated(self, routes: pd.DataFrame) -> pd.DataFrame:
-        settings, today, airlines = self.settings, self.settings.calibration, self.settings.airlines
-        tax = settings.tax.domestic if today.tax is None else today.tax
+        settings, today, airlines = self.settings, self.settings.today, self.settings.airlines
         routes = calibrate(
             routes,
             routes["fee"].to_numpy(),
-            elasticity=today.elasticity,
-            competitors=today.competitors or airlines.competitors,
-            kept=1 - tax if airlines.tax_aware else 1.0,
+            elasticity=settings.calibration.elasticity,
+            competitors=today.competitors,
+            kept=1 - today.tax if airlines.tax_aware else 1.0,
         )
         # The elasticity is the whole response, with the schedule's feedback already in it.
         for name in ("demand_intercept", "demand_slope"):
@@ -162,10 +151,7 @@ class Assembly:
         fees: Array = self.routes["fee"].to_numpy()
         if tariff.units is None:
             return fees
-        if (
-            settings.calibration.scheme in (None, settings.ats.scheme)
-            and "fee" not in self.tables.routes
-        ):
+        if settings.today.scheme == settings.ats.scheme and "fee" not in self.tables.routes:
             return as_rates(settings.calibration.rate, tariff, "calibration.rate")
         flights = (
             self.routes.get("flights", self.routes["demand_intercept"] / self.routes["load"])

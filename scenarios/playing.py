@@ -28,7 +28,7 @@ def behaviour_of(scenario: Assembly, policy: Policy) -> Behaviour:
         adjustment=settings.ats.adjustment,
         max_flight_change=settings.airlines.max_flight_change,
         business_share=people.business_share,
-        business_habit=people.habit if people.business_habit is None else people.business_habit,
+        business_habit=people.habit_of_business,
         leisure_habit=people.habit,
         noise=people.noise,
         stop_at_rest=settings.run.stop_at_rest,

@@ -1,6 +1,6 @@
 """The keys of a scenario file, with their defaults and limits. `docs/scenario.md` explains them."""
 
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
@@ -94,6 +94,11 @@ class Passengers(Section):
     business_habit: BelowOne | None = None
     noise: Share = 0.0
 
+    @property
+    def habit_of_business(self) -> float:
+        """`business_habit`, which follows `habit` unless it is given."""
+        return self.habit if self.business_habit is None else self.business_habit
+
 
 class Tax(Section):
     """Ticket taxes, as shares of the fare that passengers pay."""
@@ -113,6 +118,14 @@ class Calibration(Section):
     scheme: SchemeName | None = None
     rate: Amount | list[Amount] = 0.0
     terminal_rate: Amount = 0.0
+
+
+class Today(NamedTuple):
+    """The conditions that a what-if must leave as they are."""
+
+    tax: float
+    competitors: int
+    scheme: str
 
 
 class RouteDefaults(Section):
@@ -193,3 +206,13 @@ class Settings(Section):
     defaults: RouteDefaults = RouteDefaults()
     run: RunSettings = RunSettings()
     shocks: list[ShockSettings] = []
+
+    @property
+    def today(self) -> Today:
+        """The calibration's keys that follow the scenario's own unless they are given."""
+        given = self.calibration
+        return Today(
+            tax=self.tax.domestic if given.tax is None else given.tax,
+            competitors=given.competitors or self.airlines.competitors,
+            scheme=given.scheme or self.ats.scheme,
+        )

@@ -40,6 +40,13 @@ def margin_used(market: Market, flights: Array) -> Array:
     return used
 
 
+def sales_eroded(market: Market, flights: Array) -> Array:
+    """R·f, for one schedule or a row of each. R is symmetric."""
+    dilution = market.dilution
+    eroded: Array = flights * dilution if dilution.ndim == 1 else flights @ dilution
+    return eroded
+
+
 def _flights_at(market: Market, margin: Array, likely_open: Array | None) -> Array:
     """Solve the complementarity problem for fixed margins.
 

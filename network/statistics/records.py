@@ -11,7 +11,7 @@ from network.statistics.formats.format import GENERAL, Format
 from network.statistics.periods import DAYS, UNDATED, row_periods
 from network.statistics.recognition import COORDINATES, Options, open_file
 from network.tables.table import Source, Table
-from network.tables.units import CURRENCIES, PERIODS, unit_factor
+from network.tables.units import CURRENCIES, period_named, unit_factor
 
 _NUMERIC = [*fields.OBSERVATIONS, "total_minutes", *COORDINATES]
 _NO_FIGURE = (":", "-", "–", "—", "..", "...")
@@ -90,14 +90,13 @@ def _with_inferences(
 ) -> Format:
     """Settle what the format leaves open, and add each guess to `assumed`."""
     said = {name: heading.qualifiers for name, heading in table.fields.items()}
-    in_header = next((PERIODS[w] for w in sorted(said.get("passengers", ())) if w in PERIODS), None)
-    per = options.per or chosen.per or in_header
+    per = options.per or chosen.per or period_named(said.get("passengers", ()))
     if per is None:
         per = "day" if (rows["start"] == UNDATED).all() else "period"
         if "passengers" in rows:
             meaning = "per day" if per == "day" else "totals for each row's month, quarter or year"
             assumed.append(f"{table.name}: passengers are taken as {meaning}. If not, use --per.")
-    flights_per = next((PERIODS[w] for w in sorted(said.get("flights", ())) if w in PERIODS), per)
+    flights_per = period_named(said.get("flights", ())) or per
     if flights_per != per:
         rows["flights"] *= _days(rows, per) / _days(rows, flights_per)
 

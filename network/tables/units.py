@@ -1,6 +1,7 @@
 """The words that may stand beside a column's name, and the conversions that they call for."""
 
 import math
+from collections.abc import Iterable
 
 KM_PER_MILE = 1.609344
 KM_PER_NM = 1.852
@@ -39,6 +40,11 @@ def unit_factor(field: str, qualifiers: frozenset[str]) -> float | None:
     return next(
         (factor for word, factor in _UNITS.get(field, {}).items() if word in qualifiers), None
     )
+
+
+def period_named(qualifiers: Iterable[str]) -> str | None:
+    """What a header says that its figures are counted per, if it says."""
+    return next((PERIODS[word] for word in sorted(qualifiers) if word in PERIODS), None)
 
 
 def multiple(qualifiers: frozenset[str]) -> float:

@@ -32,8 +32,9 @@ def show(table: Any) -> None:
     drawn = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     drawn.add_column(Text(table.index.name or ""))
     for name in table.columns:
-        is_text = name in ("unit", "title", "verdict", "evidence")
-        drawn.add_column(Text(str(name)), justify="left" if is_text else "right", overflow="fold")
+        drawn.add_column(
+            Text(str(name)), justify="left" if name == "unit" else "right", overflow="fold"
+        )
     for label, *cells in table.itertuples():
         drawn.add_row(*(Text(str(cell)) for cell in (label, *cells)))
     _console().print(drawn)

@@ -3,7 +3,7 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -89,12 +89,18 @@ def hide_rounding(ax: Axes, measure: str, fees_paid: float) -> None:
         ax.set_ylim((low + high - least) / 2, (low + high + least) / 2)
 
 
-def shared_legend(figure: Figure, columns: int = 5) -> None:
-    """One legend below all the axes, with each label once."""
+def legend_entries(axes: Iterable[Axes]) -> dict[str, Any]:
+    """What is drawn on these axes, with each label once."""
     entries: dict[str, Any] = {}
-    for ax in figure.axes:
+    for ax in axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
+    return entries
+
+
+def shared_legend(figure: Figure, columns: int = 5) -> None:
+    """One legend below all the axes."""
+    entries = legend_entries(figure.axes)
     figure.legend(
         entries.values(),
         entries,

@@ -30,6 +30,7 @@ from scenarios.figures.canvas import (
     figure_of,
     finish,
     hide_rounding,
+    legend_entries,
     new_figure,
     shared_legend,
     style,
@@ -249,8 +250,7 @@ def _finished(panels: Mapping[str, Axes], own: Axes | None, path: Target) -> Fig
     if own is None:
         shared_legend(figure)
     else:
-        handles, labels = own.get_legend_handles_labels()
-        entries = dict(zip(labels, handles, strict=True))
+        entries = legend_entries([own])
         own.legend(entries.values(), entries, frameon=False, fontsize=8)
     return finish(figure, path)
 

@@ -83,9 +83,7 @@ def difference_map(
 
 def animation(run: Run, path: str | PathLike[str], colour: Colour = "change") -> None:
     """Write the rounds as an animated GIF, on one scale. A long run is sampled evenly."""
-    numbers = np.unique(
-        np.linspace(0, len(run.rounds) - 1, MOST_FRAMES).round().astype(int)
-    ).tolist()
+    numbers = sampled_rounds(run, MOST_FRAMES)
     scenario, baseline = run.scenario, _first_traffic(run)
     whole = coloured(scenario, run.routes, colour, np.tile(baseline, len(run.rounds)))
     frames = []
@@ -98,6 +96,13 @@ def animation(run: Run, path: str | PathLike[str], colour: Colour = "change") ->
         frames[0].save(
             draft, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0
         )
+
+
+def sampled_rounds(run: Run, most: int) -> list[int]:
+    """Every round or, in a longer run, this many at even steps from the first to the last."""
+    count = len(run.rounds)
+    numbers: list[int] = np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+    return numbers
 
 
 def coloured(

@@ -11,7 +11,7 @@ from network.arrays import Array
 from network.maps.drawing import line_widths, opacity
 from network.maps.labels import place_labels
 from network.maps.layout import Layout
-from scenarios.figures.maps import Colour, coloured, layout_of
+from scenarios.figures.maps import Colour, coloured, layout_of, sampled_rounds
 from scenarios.results import ROUTE_RESULTS, Run
 
 WIDTH = 1000  # of the map, in SVG units
@@ -54,14 +54,12 @@ def map_data(runs: Mapping[str, Run]) -> tuple[dict[str, Any], dict[str, Any]]:
 
 def _case(name: str, run: Run, most_records: int) -> dict[str, Any]:
     count, size = len(run.rounds), run.scenario.market.size
-    shown = np.unique(
-        np.linspace(0, count - 1, max(2, min(count, most_records // size))).round().astype(int)
-    )
+    shown = sampled_rounds(run, max(2, most_records // size))
     figures = {
         column: _rounded(run.routes[column].to_numpy().reshape(count, size)[shown])
         for column in ROUTE_RESULTS
     }
-    return {"name": name, "rounds": shown.tolist(), **figures}
+    return {"name": name, "rounds": shown, **figures}
 
 
 def _rounded(values: Array) -> list[list[float]]:

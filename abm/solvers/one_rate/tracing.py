@@ -11,7 +11,7 @@ import numpy as np
 
 from abm.economics.accounts import Totals
 from abm.economics.market import Market
-from abm.economics.route_fares import best_flights, margin_used, solve_open
+from abm.economics.route_fares import best_flights, margin_used, sales_eroded, solve_open
 from abm.solvers.forms import Forms
 from abm.solvers.pieces import Pieces
 from network.arrays import Array
@@ -68,8 +68,7 @@ def _segment(
 
 def _polynomials(market: Market, forms: Forms, flights: Array, price: Array) -> Array:
     """Each form's coefficients in z, of shape (measures, 3)."""
-    dilution = market.dilution
-    eroded = flights * dilution if dilution.ndim == 1 else flights @ dilution
+    eroded = sales_eroded(market, flights)
     squares = np.array([flights[0] * eroded[0], 2 * flights[0] * eroded[1], flights[1] * eroded[1]])
     rows: Array = np.broadcast_to(forms.square, forms.linear.shape) @ squares.T
     rows[:, :2] += forms.linear @ flights.T

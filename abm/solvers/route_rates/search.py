@@ -13,7 +13,7 @@ import numpy as np
 from abm.economics.accounts import Totals, measure
 from abm.economics.goal import Goal
 from abm.economics.market import Market
-from abm.economics.route_fares import best_flights, margin_used
+from abm.economics.route_fares import best_flights, margin_used, sales_eroded
 from abm.solvers.attempt import Attempt
 from abm.solvers.forms import Forms
 from abm.solvers.route_rates.box import Box
@@ -34,7 +34,8 @@ def solve_route_rates(market: Market, goal: Goal) -> Attempt:
         return attempt
 
     # With a full fleet, fees that rise with block hours only move money [60–62].
-    cheapest = Goal("fees", {**goal.floors, goal.objective: _value(attempt)}, sign=-1.0)
+    reached = float(measure(market, goal.objective, best.totals))
+    cheapest = Goal("fees", {**goal.floors, goal.objective: reached}, sign=-1.0)
     least = Attempt(market, cheapest)
     least.offer(best.rates)
     spare = best.totals.fees
@@ -47,11 +48,6 @@ def solve_route_rates(market: Market, goal: Goal) -> Attempt:
     if goal.objective == "passengers" and len(np.unique(seats_per_hour)) < market.size:
         _branch_and_bound(least, 12)  # Routes with equal seats per hour can trade flights.
     return replace(attempt, best=least.best, cuts=attempt.cuts + least.cuts)
-
-
-def _value(attempt: Attempt) -> float:
-    assert attempt.best is not None
-    return float(measure(attempt.market, attempt.goal.objective, attempt.best.totals))
 
 
 def _branch_and_bound(attempt: Attempt, most_regions: int) -> Attempt:
@@ -123,9 +119,7 @@ def _repair(attempt: Attempt, region: Region, forms: Forms, blend: Blend, steps:
         if nearby is None:
             return
         flights = region.flights(blend.x)
-        eroded = (
-            market.dilution * flights if market.dilution.ndim == 1 else market.dilution @ flights
-        )
+        eroded = sales_eroded(market, flights)
         convex = np.maximum(forms.square, 0.0)
         tangents = Forms(
             forms.linear + 2 * convex * eroded,
