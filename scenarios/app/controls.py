@@ -11,6 +11,7 @@ from abm.economics.schemes import SCHEMES
 from network.errors import InputError
 from scenarios.built.routes import segments_of
 from scenarios.scenario import Scenario
+from scenarios.written.keys import label_and_unit
 from scenarios.written.settings import Settings
 
 ELASTICITY, CAP, FALLING_CAP = "calibration.elasticity", "ats.max_rate", "ats.price_cap"
@@ -18,13 +19,16 @@ Choices = Mapping[str, str]  # what the user has chosen or typed, by key
 
 
 class Control(NamedTuple):
-    """A list to choose from if it has `options`, and otherwise a field for a number."""
+    """A list to choose from if it has `options`, and otherwise a field for a number.
 
-    label: str
+    `controls_of` fills in the label and the unit, which are the setting's own.
+    """
+
     options: Mapping[str, Any] | None = None  # the values, by their words
-    unit: str = ""
-    scale: float = 1  # what is shown for a value of 1
+    scale: float = 1  # what is shown for a value of 1, so 100 shows a share in per cent
     empty: str = ""  # what an empty field means, where it may be left so
+    label: str = ""
+    unit: str = ""
 
 
 def _named(*names: str) -> dict[str, str]:
@@ -32,17 +36,17 @@ def _named(*names: str) -> dict[str, str]:
 
 
 CONTROLS = {
-    "ats.ownership": Control("Ownership", _named(*OBJECTIVES)),
-    "ats.policy": Control("Policy", _named(*POLICIES)),
-    FALLING_CAP: Control("Falling cap starts at", unit="{rate}", empty="the initial rate"),
-    "ats.scheme": Control("Scheme", _named(*SCHEMES)),
-    "airspace.common_rate": Control("Common rate", {"no": False, "yes": True}),
-    CAP: Control("Cap on the rate", unit="{rate}", empty="none"),
-    "tax.domestic": Control("Ticket tax", unit="% of the fare", scale=100),
-    "tax.per_passenger": Control("Passenger tax", unit="{currency} each"),
-    "airlines.competitors": Control("Competitors", unit="per route"),
-    "airlines.expectations": Control("Expectations", _named("perfect", "adaptive")),
-    ELASTICITY: Control("Elasticity"),
+    "ats.ownership": Control(_named(*OBJECTIVES)),
+    "ats.policy": Control(_named(*POLICIES)),
+    FALLING_CAP: Control(empty="the initial rate"),
+    "ats.scheme": Control(_named(*SCHEMES)),
+    "airspace.common_rate": Control({"no": False, "yes": True}),
+    CAP: Control(empty="none"),
+    "tax.domestic": Control(scale=100),
+    "tax.per_passenger": Control(),
+    "airlines.competitors": Control(),
+    "airlines.expectations": Control(_named("perfect", "adaptive")),
+    ELASTICITY: Control(),
 }
 
 
@@ -70,12 +74,13 @@ def controls_of(base: Scenario, choices: Choices) -> dict[str, Control]:
         "airlines.expectations": network.cross_effects is None,
         ELASTICITY: "demand_slope" not in routes,
     }
-    rate = f"{settings.currency} {SCHEMES[chosen('ats.scheme')].units[0]}"
-    controls = {
-        key: control._replace(unit=control.unit.format(rate=rate, currency=settings.currency))
-        for key, control in CONTROLS.items()
-        if applies.get(key, True)
-    }
+    rate, controls = SCHEMES[chosen("ats.scheme")].units[0], {}
+    for key, control in CONTROLS.items():
+        if applies.get(key, True):
+            label, unit = label_and_unit(key)
+            unit = unit.replace("share", "%") if control.scale == 100 else unit
+            unit = unit.format(currency=settings.currency, period=settings.period, rate=rate)
+            controls[key] = control._replace(label=label, unit=unit)
     if settings.passengers.segmented:
         controls[ELASTICITY] = controls[ELASTICITY]._replace(unit="mean of both segments")
     return controls

@@ -23,7 +23,7 @@ ENDINGS = {  # each with its words and its colour, light where all is well
     "collapsed": ("collapses", "#a63d0f"),
     "failed": ("cannot be run", "#6b7177"),
 }
-MOST_TICKS = 12
+MAX_TICKS = 12
 
 
 def stability_map(
@@ -74,7 +74,7 @@ def stability_map(
     style(panel, "", *(axis_label(key, scenario, keys) for key in keys))
     panel.grid(False)
     for axis, values in ((panel.xaxis, across), (panel.yaxis, up)):
-        step = -(-len(values) // MOST_TICKS)
+        step = -(-len(values) // MAX_TICKS)
         words = [plain(value_words(value)) for value in values]
         axis.set_ticks(range(0, len(values), step), words[::step])
     panel.legend(handles=legend, frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))

@@ -1,17 +1,22 @@
-"""Dotted keys, such as `ats.ownership`: which there are, and how one is set."""
+"""Dotted keys, such as `ats.ownership`: which there are, their labels, and how one is set."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
+from functools import cache
 from pathlib import Path
 from types import UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
+from pydantic.fields import FieldInfo
+
 from network.errors import InputError, counted, suggestion
-from scenarios.written.settings import Section, Settings, ShockSettings
-from scenarios.written.toml_text import MOST_LEVELS, check_depth, too_deep
+from scenarios.written.field_types import Section
+from scenarios.written.settings import Settings, ShockSettings
+from scenarios.written.toml_text import MAX_LEVELS, check_depth, too_deep
 
 _SHOCK = re.compile(r"shocks\.([0-9]{1,9})(?=\.|$)")
+_WHOLE_SHOCKS = ("shocks", "shocks.0")  # the keys that set the list, or one entry of it
 
 
 def overridden(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -58,7 +63,7 @@ def _set(raw: dict[str, Any], key: str, value: Any) -> None:
 
 def _parts(key: str) -> list[str]:
     parts = key.split(".")
-    if len(parts) > MOST_LEVELS:
+    if len(parts) > MAX_LEVELS:
         raise too_deep(f"The key {key[:30]}...")
     return parts
 
@@ -95,13 +100,12 @@ def _check_new_shock(shocks: Any, index: int) -> None:
 
 def check_keys(keys: Sequence[str], raw: Mapping[str, Any]) -> None:
     """Refuse keys that could not be set together in this scenario, whatever their values."""
-    known = {*known_keys(), "shocks", "shocks.0"}
     for key in keys:
         _parts(key)
-        if _general(key) not in known:
+        if _general(key) not in _fields():
             raise InputError(f"{key} is not a known key.{nearest_key(key)}")
     # With whole shocks among the keys, it depends on their values which entries there are.
-    if not any(_general(key) in ("shocks", "shocks.0") for key in keys):
+    if not any(_general(key) in _WHOLE_SHOCKS for key in keys):
         overridden(raw, dict.fromkeys(keys, 0))
 
 
@@ -117,29 +121,44 @@ def nearest_key(key: str, among: Sequence[str] | None = None) -> str:
 
 def takes_whole_numbers(key: str) -> bool:
     """Whether a key counts something."""
-    return known_keys().get(_general(key)) is int
+    field = _fields().get(_general(key))
+    kind = field.annotation if field else None
+    while get_origin(kind) in (Annotated, Union, UnionType):
+        kind = get_args(kind)[0]
+    return kind is int
 
 
 def _general(key: str) -> str:
     return _SHOCK.sub("shocks.0", key, count=1)
 
 
-def known_keys() -> dict[str, Any]:
-    """Every dotted key with its type. `shocks.0` stands for any shock."""
+def known_keys() -> list[str]:
+    """Every dotted key that holds one setting. `shocks.0` stands for any shock."""
+    return [key for key in _fields() if key not in _WHOLE_SHOCKS]
 
-    def keys(section: type[Section], prefix: str) -> Iterator[tuple[str, Any]]:
-        for name, field in section.model_fields.items():
-            kind = field.annotation
-            if name == "shocks":
-                yield from keys(ShockSettings, "shocks.0.")
-            elif isinstance(kind, type) and issubclass(kind, Section):
-                yield from keys(kind, f"{name}.")
-            else:
-                while get_origin(kind) in (Annotated, Union, UnionType):
-                    kind = get_args(kind)[0]
-                yield prefix + name, kind
 
-    return dict(keys(Settings, ""))
+def label_and_unit(key: str) -> tuple[str, str]:
+    """A key's label and unit as `setting` declares them, with their placeholders unfilled.
+
+    Both are empty for a name that is not a key.
+    """
+    field = _fields().get(_general(key), FieldInfo())
+    extra = field.json_schema_extra
+    return field.title or "", str(extra["unit"]) if isinstance(extra, dict) else ""
+
+
+@cache
+def _fields() -> dict[str, FieldInfo]:
+    """The pydantic field of every key that can be set, in the order of the declarations."""
+    fields: dict[str, FieldInfo] = {}
+    for name, field in Settings.model_fields.items():
+        kind = field.annotation
+        if isinstance(kind, type) and issubclass(kind, Section):
+            fields |= {f"{name}.{key}": inner for key, inner in kind.model_fields.items()}
+        else:
+            fields[name] = field
+    fields["shocks.0"] = FieldInfo(title=ShockSettings.model_config["title"])
+    return fields | {f"shocks.0.{key}": field for key, field in ShockSettings.model_fields.items()}
 
 
 def as_toml(value: Any, key: str) -> Any:

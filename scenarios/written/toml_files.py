@@ -11,7 +11,7 @@ from scenarios.written.settings import FORMAT_VERSION
 from scenarios.written.toml_advice import advice
 from scenarios.written.toml_text import bare, parsed
 
-MOST_MEGABYTES = 10
+MAX_MEGABYTES = 10
 
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200b\u202f\u3000\ufeff]")
 _SHOCK_LIST = re.compile(r"^[ \t]*(shocks)[ \t]*=[ \t]*\[", re.MULTILINE)
@@ -22,9 +22,9 @@ _LISTED = "shocks-in-a-list"
 def read_toml(path: Path) -> dict[str, Any]:
     """A scenario file's keys, as written."""
     data = read_bytes(path)
-    if len(data) > MOST_MEGABYTES * 10**6:
+    if len(data) > MAX_MEGABYTES * 10**6:
         raise InputError(
-            f"{path.name}: too large for a scenario file, whose limit is {MOST_MEGABYTES} MB. "
+            f"{path.name}: too large for a scenario file, whose limit is {MAX_MEGABYTES} MB. "
             "If it is a table, use skytoll import."
         )
     data, assumed = as_utf8(data, path.name)

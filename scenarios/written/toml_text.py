@@ -7,7 +7,7 @@ from typing import Any
 
 from network.errors import InputError
 
-MOST_LEVELS = 32
+MAX_LEVELS = 32
 
 _STRING_OR_COMMENT = re.compile(
     r'"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}'
@@ -17,7 +17,7 @@ _STRING_OR_COMMENT = re.compile(
     r"|#[^\n]*+",
     re.DOTALL,
 )
-_LONG_DOTTED_KEY = re.compile(rf"(?<![\w-])(?:[\w-]++[ \t]*+\.[ \t]*+){{{MOST_LEVELS}}}")
+_LONG_DOTTED_KEY = re.compile(rf"(?<![\w-])(?:[\w-]++[ \t]*+\.[ \t]*+){{{MAX_LEVELS}}}")
 
 
 def parsed(text: str, name: str) -> dict[str, Any]:
@@ -46,7 +46,7 @@ def bare(text: str) -> str:
 def check_depth(value: Any, name: str) -> None:
     """Refuse lists and tables that lie too deep within each other."""
     level = [value]
-    for _ in range(MOST_LEVELS + 1):
+    for _ in range(MAX_LEVELS + 1):
         holders = [item for item in level if isinstance(item, Mapping | list | tuple)]
         if not holders:
             return
@@ -59,6 +59,6 @@ def check_depth(value: Any, name: str) -> None:
 def too_deep(name: str) -> InputError:
     """The refusal for nesting beyond the limit."""
     return InputError(
-        f"{name} is nested too deep. The limit is {MOST_LEVELS} levels of brackets or dotted "
+        f"{name} is nested too deep. The limit is {MAX_LEVELS} levels of brackets or dotted "
         "names, and a scenario needs no more than 4. Remove the others."
     )

@@ -35,6 +35,14 @@ def test_controls_show_the_scenarios_values_and_only_those_that_apply():
     assert "ats.scheme" in islands - sky and "airspace.common_rate" in sky - islands
 
 
+def test_controls_take_the_settings_labels_with_units_for_the_chosen_scheme():
+    islands = load("death-spiral")
+    controls = controls_of(islands, {})
+    assert (controls[CAP].label, controls[CAP].unit) == ("Cap on the rate", "GBP per flight hour")
+    assert controls["tax.domestic"].unit == "% of the fare"
+    assert controls_of(islands, {"ats.scheme": "eurocontrol"})[CAP].unit == "GBP per service unit"
+
+
 def test_the_elasticity_scales_both_segments():
     segments = {"passengers.business_elasticity": -0.8, "passengers.leisure_elasticity": -1.8}
     base = load("death-spiral", segments)

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from scenarios import figures, load, sweep
-from scenarios.figures.key_words import WORDS, axis_label
+from scenarios.figures.key_words import axis_label
 from scenarios.figures.sweeps import sweep_figure
-from scenarios.written.keys import known_keys
+from scenarios.written.keys import known_keys, label_and_unit
 from tests.support import ROOT
 
 
@@ -17,9 +17,10 @@ def islands():
     return load("death-spiral", {"run.rounds": 6})
 
 
-def test_every_key_has_words_and_no_words_lack_a_key(islands):
-    assert set(WORDS) == {*known_keys(), "shocks", "shocks.0", "replication"}
-    for key in WORDS:
+def test_every_key_has_a_label_whose_placeholders_are_filled(islands):
+    keys = [*known_keys(), "shocks", "shocks.0"]
+    assert [key for key in keys if not label_and_unit(key)[0]] == []
+    for key in keys:
         for scenario in (islands, None):
             assert not set(axis_label(key, scenario)) & set("._{")
 
