@@ -26,7 +26,7 @@ def export(graph: nx.Graph, path: Path, suffix: str, nodes: str = "airport") -> 
         raise InputError(f"Cannot export to {suffix!r}. End the name in .graphml or .geojson.")
 
 
-def _known(data: dict[str, Any]) -> dict[str, Any]:
+def _flat_attributes(data: dict[str, Any]) -> dict[str, Any]:
     """Without missing values. A route's paths become JSON text, since attributes are flat."""
     return {
         name: json.dumps(dict(value)) if isinstance(value, Mapping) else value
@@ -47,7 +47,7 @@ def _for_xml(graph: nx.Graph) -> nx.Graph:
 
     copy = nx.relabel_nodes(graph, clean)
     for data in [*copy.nodes.values(), *copy.edges.values()]:
-        kept = {name: clean(value) for name, value in _known(data).items()}
+        kept = {name: clean(value) for name, value in _flat_attributes(data).items()}
         data.clear()
         data.update(kept)
     return copy
@@ -71,7 +71,8 @@ def _features(graph: nx.Graph, nodes: str) -> list[dict[str, Any]]:
             point = {"type": "Point", "coordinates": [math.remainder(longitude, 360), latitude]}
         shapes.append((point, {nodes: node, **data}))
     return [
-        {"type": "Feature", "geometry": shape, "properties": _known(data)} for shape, data in shapes
+        {"type": "Feature", "geometry": shape, "properties": _flat_attributes(data)}
+        for shape, data in shapes
     ]
 
 

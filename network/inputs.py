@@ -11,7 +11,7 @@ from network import fields
 from network.errors import suggestion
 from network.tables.headers import Vocabulary, key
 from network.tables.numbers import Mark
-from network.tables.table import Opened, Source, Table
+from network.tables.table import OpenedTable, Source, Table
 from network.tables.units import period_named
 
 CURVE = ("demand_intercept", "demand_slope")
@@ -32,13 +32,13 @@ class Reader:
     """Reads tables with one decimal setting, and gathers what the user should be told."""
 
     decimal: Mark | None = None
-    how_to_say: str = 'Set network.decimal to "." or "," in the scenario.'
+    decimal_advice: str = 'Set network.decimal to "." or "," in the scenario.'
     notes: list[str] = field(default_factory=list)
     period: str | None = None  # what the route table's header says that passengers are counted per
 
     def routes(self, source: Source) -> pd.DataFrame:
         """The domestic routes, with either a demand curve or observations to calibrate from."""
-        opened = Opened.of(source, fields.ROUTES, fields.ENDS)
+        opened = OpenedTable.of(source, fields.ROUTES, fields.ENDS)
         present = opened.header.fields
         if any(name in present for name in CURVE):
             required = [*CURVE, "cost_per_flight", "seats"]
@@ -79,14 +79,14 @@ class Reader:
             "cost_per_flight",
             "fee_cap_share",
         ]
-        opened = Opened.of(source, fields.INTERNATIONAL, fields.ENDS)
+        opened = OpenedTable.of(source, fields.INTERNATIONAL, fields.ENDS)
         table, routes = self.read(opened, fields.INTERNATIONAL, fields.ENDS, required)
         _check_pairs(table, routes)
         return routes
 
     def airports(self, source: Source) -> pd.DataFrame:
         """Coordinates by airport."""
-        opened = Opened.of(source, fields.AIRPORTS, ["airport"])
+        opened = OpenedTable.of(source, fields.AIRPORTS, ["airport"])
         found = opened.header.fields
         if "airport" not in found and "name" in found:
             found["airport"] = found.pop("name")
@@ -101,7 +101,7 @@ class Reader:
     def cross_effects(self, source: Source, routes: pd.DataFrame) -> pd.DataFrame:
         """Links between routes, each named as in the route table, whichever way it was written."""
         pair = ["route", "other"]
-        opened = Opened.of(source, fields.CROSS_EFFECTS, pair)
+        opened = OpenedTable.of(source, fields.CROSS_EFFECTS, pair)
         table, links = self.read(opened, fields.CROSS_EFFECTS, pair, ["slope"])
         names = route_names(routes)
         known = dict(zip(routes["destination"] + "-" + routes["origin"], names, strict=True))
@@ -123,7 +123,7 @@ class Reader:
 
     def read(
         self,
-        opened: Opened,
+        opened: OpenedTable,
         vocabulary: Vocabulary,
         keys: Sequence[str],
         required: Sequence[str],
@@ -134,7 +134,7 @@ class Reader:
         opened.require([*keys, *required])
         table = opened.read(keys)
         numeric = [name for name in vocabulary if name not in texts]
-        columns = table.numbers(numeric, self.decimal, self.how_to_say, required)
+        columns = table.numbers(numeric, self.decimal, self.decimal_advice, required)
         for name, values in columns.items():
             low, high = _RANGES.get(name, (0, LARGEST))
             if name in required:
@@ -149,7 +149,7 @@ class Reader:
             columns[name] = np.array(text.values, dtype=object)[text.codes]
         for name in keys:
             table.refuse(columns[name] == "", name, "and a name is needed. Fill it in.")
-        self.notes += table.notes + _near_misses(opened, vocabulary)
+        self.notes += table.notes + _misspelt_columns(opened, vocabulary)
         ordered = {name: columns[name] for name in vocabulary if name in columns}
         return table, pd.DataFrame(ordered, index=table.rows)
 
@@ -176,7 +176,7 @@ def _check_pairs(table: Table, routes: pd.DataFrame) -> None:
         )
 
 
-def _near_misses(opened: Opened, vocabulary: Vocabulary) -> list[str]:
+def _misspelt_columns(opened: OpenedTable, vocabulary: Vocabulary) -> list[str]:
     """Warn of ignored columns that look like misspelt ones."""
     used = {heading.position for heading in opened.header.fields.values()}
     absent = {key(name): name for name in vocabulary if name not in opened.header.fields}

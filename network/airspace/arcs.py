@@ -74,7 +74,7 @@ class Arcs:
         return points
 
 
-class Odometer:
+class ArcLength:
     """Converts between progress along arcs and the kilometres flown from their origins."""
 
     def __init__(self, arcs: Arcs) -> None:

@@ -15,7 +15,7 @@ from network.airspace.borders import Borders
 from network.arrays import Array
 
 # About 6 cm. A path that runs exactly along a border then stays on one side of it.
-SIDESTEP = 1e-8
+PERTURBATION = 1e-8
 
 
 class Crossings(NamedTuple):
@@ -34,7 +34,7 @@ def crossings(arcs: Arcs, borders: Borders) -> Crossings:
     middle, ahead, left = (arcs.axes[route] @ borders.vertices[chain]).transpose(1, 0, 2)
     half = arcs.half_angle[route, None]
     progress = np.arctan2(ahead, middle) / half
-    aside = (np.arcsin(left.clip(-1, 1)) - SIDESTEP) / (2 * half)
+    aside = (np.arcsin(left.clip(-1, 1)) - PERTURBATION) / (2 * half)
     bow = 1 - progress**2
     abreast = bow > 0
     offset = aside / np.where(abreast, bow, 1.0)

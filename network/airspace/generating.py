@@ -5,16 +5,16 @@ from collections.abc import Mapping
 import numpy as np
 import shapely
 
-from network.airspace.arcs import FREE_KM, Arcs, Odometer, path_name
+from network.airspace.arcs import FREE_KM, ArcLength, Arcs, path_name
 from network.airspace.borders import Borders
-from network.airspace.crossings import SIDESTEP, crossings
+from network.airspace.crossings import PERTURBATION, crossings
 from network.airspace.paths import FREE, Paths
 from network.arrays import Array
 
 _PAIRS_AT_ONCE = 200_000  # of a route with a chain or an offset; this bounds the working memory
 _UNKNOWN = -3
-_SHORTEST_LEG_KM = 1e-3
-_BRIEF_KM = 10.0
+_MIN_LEG_KM = 1e-3
+_UNCERTAIN_LEG_KM = 10.0
 
 
 def generate(arcs: Arcs, outlines: Mapping[str, shapely.Geometry]) -> Paths:
@@ -34,9 +34,9 @@ def generate(arcs: Arcs, outlines: Mapping[str, shapely.Geometry]) -> Paths:
 
 def _legs(arcs: Arcs, borders: Borders) -> tuple[Array, Array, Array]:
     """Each leg's path, zone and length, in flying order."""
-    odometer, found = Odometer(arcs), crossings(arcs, borders)
-    length = odometer.length_km
-    flown = odometer.km(found.path, found.progress)
+    arc_length, found = ArcLength(arcs), crossings(arcs, borders)
+    length = arc_length.length_km
+    flown = arc_length.km(found.path, found.progress)
     charged = (flown > FREE_KM) & (flown < length[found.path] - FREE_KM)
     crosser = found.path[charged]
 
@@ -54,15 +54,15 @@ def _legs(arcs: Arcs, borders: Borders) -> tuple[Array, Array, Array]:
 
     on_entry, on_exit = np.full((2, len(path)), _UNKNOWN)
     on_entry[entered], on_exit[entered - 1] = found.after[charged], found.before[charged]
-    zone, doubtful = _zones(on_entry, on_exit, end - start)
+    zone, uncertain = _zones(on_entry, on_exit, end - start)
     zone[first] = zone[last] = FREE
-    asked = np.flatnonzero(doubtful & (zone != FREE))
-    halfway = odometer.progress(path[asked], (start[asked] + end[asked]) / 2)
-    beside = SIDESTEP * arcs.axes[path[asked] // len(arcs.offsets), 2]
+    asked = np.flatnonzero(uncertain & (zone != FREE))
+    halfway = arc_length.progress(path[asked], (start[asked] + end[asked]) / 2)
+    beside = PERTURBATION * arcs.axes[path[asked] // len(arcs.offsets), 2]
     zone[asked] = borders.zones_at(arcs.points(path[asked], halfway) + beside)
 
     # A leg of next to no length joins the one before it, and so does one in the same zone.
-    kept = np.flatnonzero((end - start >= _SHORTEST_LEG_KM) | (zone == FREE))
+    kept = np.flatnonzero((end - start >= _MIN_LEG_KM) | (zone == FREE))
     kept = kept[
         (np.diff(zone[kept], prepend=_UNKNOWN) != 0) | (np.diff(path[kept], prepend=-1) > 0)
     ]
@@ -77,5 +77,5 @@ def _zones(on_entry: Array, on_exit: Array, km: Array) -> tuple[Array, Array]:
     two crossings may be sorted the wrong way round. That doubt extends to the legs on either side.
     """
     zone = np.where(on_entry == _UNKNOWN, on_exit, on_entry)
-    disputed = ((on_exit != _UNKNOWN) & (on_exit != zone)) | (km < _BRIEF_KM)
+    disputed = ((on_exit != _UNKNOWN) & (on_exit != zone)) | (km < _UNCERTAIN_LEG_KM)
     return zone, (zone == _UNKNOWN) | disputed | np.roll(disputed, 1) | np.roll(disputed, -1)

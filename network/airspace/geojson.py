@@ -95,16 +95,16 @@ def _naming_property(labels: list[dict[str, str]], zones: Collection[str], file:
 def _polygons(geometry: Any, where: str) -> list[shapely.Polygon]:
     members = [geometry]
     if isinstance(geometry, dict) and geometry.get("type") == "GeometryCollection":
-        members = _filled(geometry.get("geometries"), where)
+        members = _non_empty_list(geometry.get("geometries"), where)
     polygons = []
     for member in members:
         kind = member.get("type") if isinstance(member, dict) else None
         if kind not in ("Polygon", "MultiPolygon"):
             found = f"is a {kind[:30]}" if isinstance(kind, str) else "is missing"
             raise InputError(f"{where}: its geometry {found}. Give a Polygon or a MultiPolygon.")
-        coordinates = _filled(member.get("coordinates"), where)
+        coordinates = _non_empty_list(member.get("coordinates"), where)
         for rings in [coordinates] if kind == "Polygon" else coordinates:
-            shell, *holes = (_ring(ring, where) for ring in _filled(rings, where))
+            shell, *holes = (_ring(ring, where) for ring in _non_empty_list(rings, where))
             polygon = shapely.Polygon(shell, holes)
             if not polygon.is_valid:
                 raise InputError(
@@ -115,7 +115,7 @@ def _polygons(geometry: Any, where: str) -> list[shapely.Polygon]:
     return polygons
 
 
-def _filled(value: Any, where: str) -> list[Any]:
+def _non_empty_list(value: Any, where: str) -> list[Any]:
     if not isinstance(value, list) or not value:
         raise InputError(f"{where}: its geometry is empty or malformed. Give it an outline.")
     return value

@@ -12,7 +12,7 @@ from network.airspace.borders import EDGE_DEGREES
 from network.airspace.geojson import read_polygons
 from network.errors import InputError, suggestion
 
-MOST_EDGES = 2_000_000
+MAX_EDGES = 2_000_000
 SLIVER_DEGREES = 0.01  # about 1 km: a thinner overlap is one border, drawn twice
 
 
@@ -28,38 +28,38 @@ def read_outlines(
                 f"{zones_file}, row {row}: the zone {zone!r} has no outline in {path.name}."
                 f"{suggestion(zone, polygons.keys() - rows.keys())} Add one, or remove the row."
             )
-    leaps = {}
+    warnings = {}
     for zone, parts in polygons.items():
         if zone not in rows:
             raise InputError(
                 f"{path.name}: the zone {zone!r} has no rate. Give it a row in {zones_file}."
             )
-        if any(map(_leaps, parts)):
-            leaps[zone] = (
+        if any(map(_spans_date_line, parts)):
+            warnings[zone] = (
                 f"{path.name}: the zone {zone!r} has an edge that spans over 180° of longitude, "
                 "and was read as going the long way round. If it should cross the date line, "
                 "split it there, or write its longitudes from 0 to 360."
             )
     every = [part for parts in polygons.values() for part in parts]
     edges = shapely.get_num_coordinates(every).sum() + shapely.length(every).sum() / EDGE_DEGREES
-    if edges > MOST_EDGES:
+    if edges > MAX_EDGES:
         raise InputError(
             f"{path.name}: too detailed. Its borders make about {edges:,.0f} edges of up to 10 km, "
-            f"and the limit is {MOST_EDGES:,}. Simplify the outlines."
+            f"and the limit is {MAX_EDGES:,}. Simplify the outlines."
         )
-    outlines = {zone: _joined(polygons[zone]) for zone in rows}
-    _refuse_overlaps(outlines, path.name, leaps)
-    notes += leaps.values()
+    outlines = {zone: _dissolved(polygons[zone]) for zone in rows}
+    _refuse_overlaps(outlines, path.name, warnings)
+    notes += warnings.values()
     return outlines
 
 
-def _leaps(polygon: shapely.Polygon) -> bool:
+def _spans_date_line(polygon: shapely.Polygon) -> bool:
     """Whether an edge looks meant to cross the date line. One right round the globe does not."""
     span = np.abs(np.diff(shapely.get_coordinates(polygon.exterior)[:, 0]))
     return bool(((span > 180) & (span < 360)).any())
 
 
-def _joined(polygons: list[shapely.Polygon]) -> shapely.Geometry:
+def _dissolved(polygons: list[shapely.Polygon]) -> shapely.Geometry:
     """Polygons that need no cutting or merging stay as they are, so a saved file reloads alike."""
     pieces = [piece for polygon in polygons for piece in _cut_at_date_line(polygon)]
     whole = pieces[0] if len(pieces) == 1 else shapely.MultiPolygon(pieces)
@@ -79,9 +79,9 @@ def _cut_at_date_line(polygon: shapely.Polygon) -> list[shapely.Polygon]:
 
 
 def _refuse_overlaps(
-    outlines: Mapping[str, shapely.Geometry], file: str, leaps: Mapping[str, str]
+    outlines: Mapping[str, shapely.Geometry], file: str, warnings: Mapping[str, str]
 ) -> None:
-    """`leaps` has a warning for each zone that seems to have gone the wrong way round the globe."""
+    """Refuse zones that overlap by more than a sliver. A date line warning may explain why."""
     names, shapes = list(outlines), list(outlines.values())
     tree = shapely.STRtree(shapes)
     for one, shape in enumerate(shapes):
@@ -92,7 +92,7 @@ def _refuse_overlaps(
             if not core.is_empty or shared.area > min(shape.area, shapes[other].area) / 2:
                 spot = (shared if core.is_empty else core).representative_point()
                 pair = f"the zones {names[one]!r} and {names[other]!r} overlap"
-                if cause := leaps.get(names[one]) or leaps.get(names[other]):
+                if cause := warnings.get(names[one]) or warnings.get(names[other]):
                     raise InputError(f"{cause} As it is, {pair}.")
                 raise InputError(
                     f"{file}: {pair} near longitude {spot.x:.2f}, latitude {spot.y:.2f}. A place"

@@ -9,7 +9,7 @@ from network.arrays import Array
 from network.errors import InputError, listing, suggestion
 from network.inputs import Reader, route_names
 from network.tables.headers import Vocabulary
-from network.tables.table import Opened, Source, Table
+from network.tables.table import OpenedTable, Source, Table
 from network.tables.units import unit_factor
 
 PATHS: Vocabulary = {
@@ -25,7 +25,7 @@ def read_paths(
     reader: Reader, source: Source, routes: pd.DataFrame, zones: tuple[str, ...], zones_file: str
 ) -> tuple[Paths, str]:
     """The paths, in the order of the routes and then of the file, and the table's name."""
-    opened = Opened.of(source, PATHS, _KEYS)
+    opened = OpenedTable.of(source, PATHS, _KEYS)
     opened.require(list(PATHS))
     table, legs = reader.read(opened, PATHS, _KEYS, ["km"], ["zone"])
     km = legs["km"].to_numpy() * (unit_factor("distance_km", table.fields["km"].qualifiers) or 1.0)

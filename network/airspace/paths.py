@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 # A leg's zone is a position in the zones table, or one of these two.
 OUTSIDE, FREE = -1, -2
 OUTSIDE_NAME = "outside"
-MOST_CELLS = 200_000_000  # routes × paths × zones
+MAX_PATH_ZONE_PAIRS = 200_000_000  # routes × paths × zones
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,9 +119,9 @@ class RoutePaths(Mapping[str, list[tuple[str, float]]]):
 
 def check_size(file: str, routes: int, paths: int, zones: int) -> None:
     """Refuse a sky beyond the limit. `paths` counts those of all routes together."""
-    if paths * zones > MOST_CELLS:
+    if paths * zones > MAX_PATH_ZONE_PAIRS:
         raise InputError(
             f"{file}: too large. {counted(routes, 'route')} with {counted(paths, 'path')} in all, "
             f"over {counted(zones, 'zone')}, make {paths * zones:,} routes × paths × zones, and "
-            f"the limit is {MOST_CELLS:,}. Drop the thinnest routes, or merge zones."
+            f"the limit is {MAX_PATH_ZONE_PAIRS:,}. Drop the thinnest routes, or merge zones."
         )

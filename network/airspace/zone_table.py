@@ -7,7 +7,7 @@ from network.airspace.paths import OUTSIDE_NAME
 from network.errors import listing
 from network.inputs import LARGEST, Reader
 from network.tables.headers import Vocabulary
-from network.tables.table import Opened, Source, Table
+from network.tables.table import OpenedTable, Source, Table
 
 ZONE_ALIASES = ("charging_zone", "zone_id", "fir", "airspace")
 ZONES: Vocabulary = {
@@ -24,7 +24,7 @@ _NUMBERS = [name for name in ZONES if name not in ("zone", *_WORDS)]
 
 def read_zones(reader: Reader, source: Source) -> tuple[pd.DataFrame, str]:
     """The zones with every column present, and the table's name for messages."""
-    opened = Opened.of(
+    opened = OpenedTable.of(
         source, ZONES, ["zone"], "the zones table" * isinstance(source, pd.DataFrame)
     )
     found = opened.header.fields
@@ -34,7 +34,7 @@ def read_zones(reader: Reader, source: Source) -> tuple[pd.DataFrame, str]:
     # The reader refuses negative numbers, and a floor may be one. So it passes here as a word.
     table, given = reader.read(opened, ZONES, ["zone"], [], [*_WORDS, "min_return"])
     if "min_return" in given:
-        floor = table.numbers(_NUMBERS, reader.decimal, reader.how_to_say)["min_return"]
+        floor = table.numbers(_NUMBERS, reader.decimal, reader.decimal_advice)["min_return"]
         table.refuse(np.abs(floor) > LARGEST, "min_return", "which is too large. Correct it.")
         given["min_return"] = floor
 

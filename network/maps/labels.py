@@ -11,7 +11,7 @@ from network.places import is_code
 from network.places.codes import by_code
 from network.places.gazetteer import known_city
 
-MOST_LABELS = 22
+MAX_LABELS = 22
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1.3, 0), (-1.3, 0), (0, 1.3), (0, -1.3))
 
 
@@ -44,7 +44,7 @@ def place_labels(layout: Layout, names: list[str], traffic: Array, size: float) 
         )
         for p in layout.panels[1:]
     ]
-    hubs = list(dict.fromkeys([*order[:MOST_LABELS], *leaders]))
+    hubs = list(dict.fromkeys([*order[:MAX_LABELS], *leaders]))
     boxes = [(spots[hub], np.full(2, 0.25 * size)) for hub in hubs]
     labels = []
     for hub in hubs:

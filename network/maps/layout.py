@@ -16,12 +16,12 @@ from network.airports import under_one_name
 from network.arrays import Array
 from network.geography import distance_km, great_circles, unit_vectors
 from network.graph import Network
-from network.maps.outlines import holds, visible_shapes
+from network.maps.outlines import share_inside, visible_shapes
 from network.maps.projection import Projection
 
 POINTS = 17  # along each route
-REMOTE_KM, SAME_INSET_KM, INSET_TRAFFIC, MOST_INSETS = 800, 2500, 0.08, 4
-FAR_OUT = 0.003  # the share of the zones' traffic that may be left off each side of their map
+REMOTE_KM, SAME_INSET_KM, INSET_TRAFFIC, MAX_INSETS = 800, 2500, 0.08, 4
+OUTLIER_SHARE = 0.003  # the share of the zones' traffic that may be left off each side of their map
 INSET = np.array([0.16, 0.125])
 
 
@@ -81,14 +81,14 @@ def lay_out(graph: Network) -> Layout:
 
     weight = np.bincount(ends.ravel(), np.repeat(traffic + 1e-9, 2), len(airports))
     used = np.unique(ends[drawn])
-    zoned = _under_zones(graph, where, weight, used)
+    zoned = _airports_in_zones(graph, where, weight, used)
     main, *remote = zoned or _regions(points, weight, used)
     courses = great_circles(points[ends[drawn, 0]], points[ends[drawn, 1]], POINTS)
     project = Projection.around(points[main])
     inside = np.isin(ends[drawn], main).all(axis=1)
-    low, high = _window(project(np.vstack([points[main], *courses[inside]])), 300)
+    low, high = _bounding_box(project(np.vstack([points[main], *courses[inside]])), 300)
     height = float(np.clip((high - low)[1] / (high - low)[0], 0.5, 1.0))
-    low, high = _stretched(low, high, height)
+    low, high = _with_aspect(low, high, height)
     width, directions = (high - low)[0], [project(points[group]).mean(axis=0) for group in remote]
     while (
         corners := _inset_corners((project(points[main]) - low) / width, directions, height)
@@ -103,7 +103,7 @@ def lay_out(graph: Network) -> Layout:
             (
                 group,
                 own,
-                *_stretched(*_window(own(points[group]), 500, 0.16), INSET[1] / INSET[0]),
+                *_with_aspect(*_bounding_box(own(points[group]), 500, 0.16), INSET[1] / INSET[0]),
                 corner,
                 INSET,
             )
@@ -123,7 +123,9 @@ def lay_out(graph: Network) -> Layout:
                     panel.states.extend(rings)
                 else:
                     (
-                        panel.home if zoned or holds(rings, spots[group]) > 0.01 else panel.abroad
+                        panel.home
+                        if zoned or share_inside(rings, spots[group]) > 0.01
+                        else panel.abroad
                     ).extend(rings)
         panels.append(panel)
     return Layout(height, panels, airports, spots, ends, len(ends) - len(drawn), place)
@@ -134,7 +136,7 @@ def _placed(project: Projection, low: Array, width: float, points: Array) -> Arr
     return placed
 
 
-def _under_zones(
+def _airports_in_zones(
     graph: Network, where: list[list[float]], weight: Array, used: Array
 ) -> list[Array]:
     """Where zones have outlines, their airports are the map, less a few far out. Else nothing."""
@@ -151,12 +153,16 @@ def _under_zones(
     points = unit_vectors(latitude[inside], longitude[inside])
     flat, members = Projection.around(points)(points), used[inside]
     low, high = np.quantile(
-        flat, (FAR_OUT, 1 - FAR_OUT), axis=0, weights=weight[members], method="inverted_cdf"
+        flat,
+        (OUTLIER_SHARE, 1 - OUTLIER_SHARE),
+        axis=0,
+        weights=weight[members],
+        method="inverted_cdf",
     )
     return [members[((flat >= low) & (flat <= high)).all(axis=1)]]
 
 
-def _groups(points: Array, members: Array, reach_km: float) -> list[Array]:
+def _clusters(points: Array, members: Array, reach_km: float) -> list[Array]:
     """Sets of airports that hops of at most this length connect."""
     groups, left = [], members
     while left.size:
@@ -171,7 +177,7 @@ def _groups(points: Array, members: Array, reach_km: float) -> list[Array]:
 
 def _regions(points: Array, weight: Array, used: Array) -> list[Array]:
     """The airports of the main panel, then those of each inset."""
-    groups = _groups(points, used, REMOTE_KM)
+    groups = _clusters(points, used, REMOTE_KM)
     share = [weight[group].sum() / weight[used].sum() for group in groups]
     major = [
         group
@@ -186,21 +192,21 @@ def _regions(points: Array, weight: Array, used: Array) -> list[Array]:
         floored: Array = np.maximum(sides, 0.4 * sides.max() + 1)
         return floored
 
-    minor = _groups(points, np.setdiff1d(used, main), SAME_INSET_KM)
+    minor = _clusters(points, np.setdiff1d(used, main), SAME_INSET_KM)
     remote = [group for group in minor if (span(np.append(main, group)) / span(main)).prod() > 1.27]
-    if not remote or len(remote) > MOST_INSETS or weight[main].sum() < 0.8 * weight[used].sum():
+    if not remote or len(remote) > MAX_INSETS or weight[main].sum() < 0.8 * weight[used].sum():
         return [used]
     remote.sort(key=lambda group: project(points[group])[:, 0].mean())
     return [np.setdiff1d(used, np.concatenate(remote)), *remote]
 
 
-def _window(flat: Array, least_km: float, margin: float = 0.06) -> tuple[Array, Array]:
+def _bounding_box(flat: Array, min_km: float, margin: float = 0.06) -> tuple[Array, Array]:
     low, high = flat.min(axis=0), flat.max(axis=0)
-    half = np.maximum(high - low, least_km) / 2 + margin * max(np.max(high - low), least_km)
+    half = np.maximum(high - low, min_km) / 2 + margin * max(np.max(high - low), min_km)
     return (low + high) / 2 - half, (low + high) / 2 + half
 
 
-def _stretched(low: Array, high: Array, aspect: float) -> tuple[Array, Array]:
+def _with_aspect(low: Array, high: Array, aspect: float) -> tuple[Array, Array]:
     """A window widened or heightened to a ratio of height to width."""
     width = max((high - low)[0], (high - low)[1] / aspect)
     half = np.array([width, width * aspect]) / 2

@@ -7,7 +7,7 @@ from network import fields
 from network.errors import InputError, listing, suggestion
 from network.tables.headers import Header, Heading, Vocabulary, key, position_of, words
 from network.tables.numbers import is_number
-from network.tables.table import Opened
+from network.tables.table import OpenedTable
 from network.tables.units import QUALIFIERS
 
 COORDINATES = [f"{end}_{axis}" for end in fields.ENDS for axis in ("latitude", "longitude")]
@@ -79,13 +79,13 @@ def columns_named(header: Header, label: str) -> list[int]:
     return []
 
 
-def assign(opened: Opened, field: str, positions: list[int], unit: frozenset[str]) -> None:
+def assign(opened: OpenedTable, field: str, positions: list[int], unit: frozenset[str]) -> None:
     """Give a field its column, which no other field may then have."""
     header = opened.header
     if len(positions) > 1 and not (field in ("route", "origin") and len(positions) == 2):
         raise InputError(
             f"{opened.name}: {field.rstrip('+')} could be in any of the columns"
-            f" {listing(map(header.describe, positions), 15)}. {opened.how_to_choose}"
+            f" {listing(map(header.describe, positions), 15)}. {opened.column_advice}"
         )
     position = positions[0]
     for other in [name for name, at in header.fields.items() if at.position == position]:
@@ -95,7 +95,7 @@ def assign(opened: Opened, field: str, positions: list[int], unit: frozenset[str
     header.fields[field] = Heading(position, label or header.describe(position), qualifiers)
 
 
-def route_keys(opened: Opened) -> tuple[str, ...]:
+def route_keys(opened: OpenedTable) -> tuple[str, ...]:
     """The fields that name a route, once the table is known to have all that it needs."""
     found = opened.header.fields
     _pair_up(opened)
@@ -112,7 +112,7 @@ def route_keys(opened: Opened) -> tuple[str, ...]:
     return keys
 
 
-def _pair_up(opened: Opened) -> None:
+def _pair_up(opened: OpenedTable) -> None:
     """Let a heading over two columns of places, such as Sector, cover both ends."""
     header, found = opened.header, opened.header.fields
     heading = found.get("origin") or found.get("route")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from network.arrays import Array
-from network.statistics.days import Calendar, calendar_of, days_of
+from network.statistics.days import DatePeriods, days_of, infer_periods
 from network.statistics.periods import NO_YEAR, UNDATED
 from network.tables import dates
 from network.tables.dates import Period
@@ -22,22 +22,22 @@ _NOT_OF_TRAFFIC = {"update", "updated", "published", "extracted", "run", "opened
 _WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)([a-z]*day|[a-z]{0,2})\.?", re.I)
 
 
-class Dating(NamedTuple):
+class RowPeriods(NamedTuple):
     """Each row's first month and its length in months.
 
-    Rows for days or weeks also have a `slot`, a number for each, and `per` says which they are.
+    Rows for days or weeks also have a `date_id`, a number for each, and `per` says which they are.
     """
 
     start: Array
     months: Array
-    slot: Array | None = None
+    date_id: Array | None = None
     per: str | None = None
-    doubt: str | None = None
+    warning: str | None = None
 
 
-def find_dates(table: Table, spare: Mapping[str, Heading], title_years: Collection[str]) -> None:
+def find_dates(table: Table, unmapped: Mapping[str, Heading], title_years: Collection[str]) -> None:
     """Look for columns of time under headers that are not the usual ones, and in the title."""
-    for name, heading in spare.items():
+    for name, heading in unmapped.items():
         kind = _kind_of_time(table, set(words(heading.label)), table.text(name).values)
         if kind and kind not in table.columns:
             table.columns[kind], table.fields[kind] = table.columns[name], heading
@@ -74,34 +74,34 @@ def _kind_of_time(table: Table, label: set[str], values: list[str]) -> str | Non
     return None
 
 
-def row_periods(table: Table, per: str | None, year: int | None) -> Dating:
+def row_periods(table: Table, per: str | None, year: int | None) -> RowPeriods:
     """Date the rows. `per` is what their figures are said to cover, and `year` the one wanted."""
     present = table.columns
     for name in ("day", "week", "period", "month", "quarter", "year"):
         if name in present and (days := days_of(table, name)):
-            said = {name, *words(table.fields[name].label)}
-            found = calendar_of(days, per, said)
+            header_words = {name, *words(table.fields[name].label)}
+            found = infer_periods(days, per, header_words)
             if _overrules_other_columns(table, name, found):
                 codes = present[name].codes
-                slot = None if found.slots is None else found.slots[codes]
+                date_id = None if found.date_ids is None else found.date_ids[codes]
                 months = np.full(len(codes), found.months)
-                return Dating(found.starts[codes], months, slot, found.per, found.doubt)
+                return RowPeriods(found.starts[codes], months, date_id, found.per, found.warning)
     start, months = _months(table, year)
     for name in ("day", "week"):
         if name in present:
             return _numbered(table, name, start, months)
-    return Dating(start, months)
+    return RowPeriods(start, months)
 
 
-def _overrules_other_columns(table: Table, name: str, found: Calendar) -> bool:
+def _overrules_other_columns(table: Table, name: str, found: DatePeriods) -> bool:
     """Dates give way to a year that they contradict, and to a month that says as much."""
     if name == "year" or "year" not in table.columns:
         return True
     years = _parsed(table, "year", _year, "Write it like 2019.")[0] // 12
     agree = np.mean(years == found.starts[table.columns[name].codes] // 12) > 0.5
-    if found.slots is not None and agree:
+    if found.date_ids is not None and agree:
         return True
-    if agree and not found.doubt and not {"month", "quarter"} & set(table.columns) - {name}:
+    if agree and not found.warning and not {"month", "quarter"} & set(table.columns) - {name}:
         return True
     if name == "period":
         del table.columns[name]
@@ -129,18 +129,18 @@ def _months(table: Table, year: int | None) -> tuple[Array, Array]:
     return np.full(height, first), np.full(height, length)
 
 
-def _numbered(table: Table, name: str, start: Array, months: Array) -> Dating:
+def _numbered(table: Table, name: str, start: Array, months: Array) -> RowPeriods:
     """Rows for numbered days or weeks, or for the days of the week."""
     text = table.text(name)
     numbers = np.array([int(re.sub(r"\D", "", value)[:3] or 1) for value in text.values])
     # Weeks numbered through the year may straddle two months.
     within = start // 12 if name == "week" and numbers.max() > 5 else start
-    slot = within * len(text.values) + text.codes % len(text.values)
+    date_id = within * len(text.values) + text.codes % len(text.values)
     if name == "week" and (months == 12).all():
         ordinals = np.clip(7 * numbers - 3, 1, 365)
         month = np.array([date.fromordinal(int(day)).month - 1 for day in ordinals])
         start, months = start + month[text.codes], np.ones_like(months)
-    return Dating(start, months, slot, name)
+    return RowPeriods(start, months, date_id, name)
 
 
 def _parsed(

@@ -15,14 +15,14 @@ from network.tables.table import Table
 _EXCEL_ZERO = date(1899, 12, 30)
 
 
-class Calendar(NamedTuple):
+class DatePeriods(NamedTuple):
     """For each date, the month in which its period starts, and a number for its day or week."""
 
     starts: Array
     months: int
-    slots: Array | None = None
+    date_ids: Array | None = None
     per: str | None = None
-    doubt: str | None = None
+    warning: str | None = None
 
 
 def days_of(table: Table, name: str) -> list[date] | None:
@@ -58,42 +58,48 @@ def days_of(table: Table, name: str) -> list[date] | None:
     return whole[0]
 
 
-def calendar_of(days: Sequence[date], per: str | None, said: Collection[str]) -> Calendar:
+def infer_periods(
+    days: Sequence[date], per: str | None, header_words: Collection[str]
+) -> DatePeriods:
     """Tell the periods from the steps between the dates, `--per`, and the words in the header."""
     months = np.array([12 * day.year + day.month - 1 for day in days])
     distinct = set(days)
     at_ends = all((day + timedelta(1)).day == 1 for day in distinct if day < date.max)
     same_day = len({day.day for day in distinct}) == 1 and (len(distinct) > 1 or days[0].day == 1)
     is_long = per in ("month", "quarter", "year") and len(set(months)) == len(distinct)
-    is_short = {"day", "week"} & set(said) and not {"month", "quarter", "year"} & set(said)
+    is_short = {"day", "week"} & set(header_words) and not {"month", "quarter", "year"} & set(
+        header_words
+    )
     if (at_ends or same_day or is_long) and not is_short:
-        return _long_periods(months, per, said)
+        return _long_periods(months, per, header_words)
 
     ordinals = np.array([day.toordinal() for day in days])
     ordinals -= ordinals.min()
     by_steps = len(distinct) > 1 and not (ordinals % 7).any()
-    if by_steps or per == "week" or "week" in said:
+    if by_steps or per == "week" or "week" in header_words:
         is_one_a_week = (np.diff(np.unique(ordinals)) > 3).all()
-        return Calendar(months, 1, ordinals if is_one_a_week else ordinals // 7, "week")
-    return Calendar(months, 1, ordinals, "day")
+        return DatePeriods(months, 1, ordinals if is_one_a_week else ordinals // 7, "week")
+    return DatePeriods(months, 1, ordinals, "day")
 
 
-def _long_periods(months: Array, per: str | None, said: Collection[str]) -> Calendar:
+def _long_periods(months: Array, per: str | None, header_words: Collection[str]) -> DatePeriods:
     distinct = np.unique(months)
     named = per if per in ("month", "quarter", "year") else None
-    named = named or next((word for word in ("month", "quarter", "year") if word in said), None)
+    named = named or next(
+        (word for word in ("month", "quarter", "year") if word in header_words), None
+    )
     one_a_year = len(set(distinct // 12)) == len(distinct)
     bounds_year = set(distinct % 12) in ({0}, {11})
     is_yearly = len(distinct) > 1 and len(set(distinct % 12)) == 1 and bounds_year
     if one_a_year and (named == "year" or (named is None and is_yearly)):
-        return Calendar(months - months % 12, 12)
+        return DatePeriods(months - months % 12, 12)
     bounds_quarters = set(distinct % 3) in ({0}, {2})
     is_quarterly = 3 in np.diff(distinct)
     if bounds_quarters and (named == "quarter" or (named != "month" and is_quarterly)):
-        return Calendar(months - months % 3, 3)
+        return DatePeriods(months - months % 3, 3)
     if named is None and per is None and one_a_year and (bounds_year or len(distinct) > 1):
-        doubt = (
+        warning = (
             "its one date a year is taken as a month. If the figures are a year's, use --per year."
         )
-        return Calendar(months, 1, doubt=doubt)
-    return Calendar(months, 1)
+        return DatePeriods(months, 1, warning=warning)
+    return DatePeriods(months, 1)

@@ -12,13 +12,13 @@ from network.defaults import route_lengths, with_assumptions
 from network.errors import InputError, counted, listing
 from network.inputs import route_names
 from network.statistics.columns import unmatched_columns
-from network.statistics.doubts import added_directions, doubts
+from network.statistics.dropped import DropLog
 from network.statistics.locating import check_distances, find_places, number_places
-from network.statistics.losses import Losses
 from network.statistics.merging import mean_fares, merge, pool
 from network.statistics.options import Options
+from network.statistics.plausibility import double_count_warning, route_warnings
 from network.statistics.records import Records, read_records
-from network.statistics.selecting import Selector, window_of
+from network.statistics.selecting import RowFilter, window_of
 from network.tables.table import Source
 
 _GIVE_PLACES = "Give coordinates with --airports FILE, a table of airport, latitude and longitude."
@@ -50,20 +50,20 @@ def import_tables(
     for_airspace: bool = False,
 ) -> Imported:
     """Join the files for one period. An airspace needs every route's ends on the map."""
-    result, losses = Imported(), Losses()
+    result, drops = Imported(), DropLog()
     files = pool(_read(sources, options, year, result))
     window = window_of([file for file in files if "passengers" in file.rows], year, quarter)
     result.period = str(window) if window else None
-    selector = Selector(window, options, losses, result.assumed)
+    row_filter = RowFilter(window, options, drops, result.assumed)
     for file in files:
-        selector.keep_period(file)
-        selector.keep_usable(file)
+        row_filter.keep_period(file)
+        row_filter.keep_usable(file)
     located = find_places(files, airports)
     for file in files:
-        selector.keep_located_at_home(file, located.places)
+        row_filter.keep_domestic_by_location(file, located.places)
     traffic = [file for file in files if "passengers" in file.rows and len(file.rows)]
     if not traffic:
-        raise _nothing_left(losses)
+        raise _nothing_left(drops)
 
     result.assumed += located.notes
     numbers, labels = number_places(traffic, files, located.places, result.assumed)
@@ -71,10 +71,10 @@ def import_tables(
     result.airports = airport_table(places)
     for file in traffic:
         check_distances(file, airport_table(located.places), result.assumed)
-        result.warnings += filter(None, [added_directions(file, numbers)])
+        result.warnings += filter(None, [double_count_warning(file, numbers)])
     routes, overlaps = merge(traffic, numbers, window)
     if overlaps:
-        losses.note(
+        drops.note(
             f"Second reports of {counted(overlaps, 'route')} that several files cover. The first"
             " file counts."
         )
@@ -89,19 +89,19 @@ def import_tables(
     routes["origin"], routes["destination"] = (
         np.array(labels, dtype=object)[routes[x]] for x in ("low", "high")
     )
-    routes = _without_loops(routes, losses)
+    routes = _without_loops(routes, drops)
     routes = routes.sort_values("passengers", ascending=False, kind="stable").reset_index(drop=True)
     problems = {name: located.problems[name] for name in labels if name not in places}
-    result.routes = _without_lost_routes(
-        with_assumptions(routes, result.airports), problems, losses
-    )
+    result.routes = _without_lost_routes(with_assumptions(routes, result.airports), problems, drops)
     if for_airspace:
-        result.routes = _with_paths(result.routes, result.airports, losses)
+        result.routes = _with_paths(result.routes, result.airports, drops)
     kept = result.routes["passengers"].sum()
-    result.dropped, result.alerts = losses.sentences(kept), losses.alerts(kept)
-    _settle_money(files, result, "EUR" if for_airspace else "USD")
+    result.dropped, result.alerts = drops.sentences(kept), drops.alerts(kept)
+    _set_currency_and_tax(files, result, "EUR" if for_airspace else "USD")
     flown = {*result.routes["origin"], *result.routes["destination"]}
-    result.warnings += doubts(result.routes, {n: at for n, at in places.items() if n in flown})
+    result.warnings += route_warnings(
+        result.routes, {n: at for n, at in places.items() if n in flown}
+    )
     return result
 
 
@@ -129,24 +129,24 @@ def _read(
     return files
 
 
-def _nothing_left(losses: Losses) -> InputError:
-    account = " ".join(losses.sentences(0.0))
+def _nothing_left(drops: DropLog) -> InputError:
+    account = " ".join(drops.sentences(0.0))
     return InputError(f"No traffic is left to import. {account} Check the files and the period.")
 
 
-def _without_loops(routes: pd.DataFrame, losses: Losses) -> pd.DataFrame:
+def _without_loops(routes: pd.DataFrame, drops: DropLog) -> pd.DataFrame:
     """Drop the routes whose ends turned out to be two names of one place."""
     loops = routes["low"] == routes["high"]
     if loops.any():
         what = f"Routes between two names of one place, at {listing(routes['origin'][loops])}"
-        losses.add(what, "within one place", routes["passengers"][loops].sum())
+        drops.add(what, "within one place", routes["passengers"][loops].sum())
     if loops.all():
-        raise _nothing_left(losses)
+        raise _nothing_left(drops)
     return routes[~loops]
 
 
 def _without_lost_routes(
-    routes: pd.DataFrame, problems: dict[str, str], losses: Losses
+    routes: pd.DataFrame, problems: dict[str, str], drops: DropLog
 ) -> pd.DataFrame:
     """List the places not found, and drop their routes if nothing else gives a distance."""
     listed = "; ".join(f"{name}: {problem}" for name, problem in sorted(problems.items()))
@@ -157,27 +157,25 @@ def _without_lost_routes(
             " works."
         )
     if problems:
-        losses.note(f"Coordinates of {counted(len(problems), 'place')}. {listed}. {_GIVE_PLACES}")
+        drops.note(f"Coordinates of {counted(len(problems), 'place')}. {listed}. {_GIVE_PLACES}")
     if lost.any():
         what = f"{counted(lost.sum(), 'route')} to those places, for want of a distance"
-        losses.add(
-            what, "on routes to places that were not found", routes["passengers"][lost].sum()
-        )
+        drops.add(what, "on routes to places that were not found", routes["passengers"][lost].sum())
     return routes[~lost].reset_index(drop=True)
 
 
-def _with_paths(routes: pd.DataFrame, airports: pd.DataFrame, losses: Losses) -> pd.DataFrame:
+def _with_paths(routes: pd.DataFrame, airports: pd.DataFrame, drops: DropLog) -> pd.DataFrame:
     """Drop the routes that no path can be drawn for."""
     lost = ~(route_lengths(routes, airports) > 0.1)
     if lost.any():
         what = f"{counted(lost.sum(), 'route')} whose two ends are not both on the map"
-        losses.add(what, "on routes with no path", routes["passengers"][lost].sum(), _GIVE_PLACES)
+        drops.add(what, "on routes with no path", routes["passengers"][lost].sum(), _GIVE_PLACES)
     if lost.all():
-        raise _nothing_left(losses)
+        raise _nothing_left(drops)
     return routes[~lost].reset_index(drop=True)
 
 
-def _settle_money(files: Sequence[Records], result: Imported, usual: str) -> None:
+def _set_currency_and_tax(files: Sequence[Records], result: Imported, usual: str) -> None:
     currencies = {f.format.currency for f in files if "fare" in f.rows and f.format.currency}
     if len(currencies) > 1:
         raise InputError(

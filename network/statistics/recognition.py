@@ -12,14 +12,14 @@ from network.statistics.formats import FORMATS
 from network.statistics.formats.format import GENERAL, Format
 from network.statistics.options import Options
 from network.statistics.subtotals import without_subtotals
-from network.statistics.wide import Wide
+from network.statistics.wide import WideTable
 from network.tables.grids import SheetGrid
-from network.tables.headers import Header, Heading, is_figure, key, words
-from network.tables.table import Opened, Source, Table
-from network.tables.units import multiple
+from network.tables.headers import Header, Heading, is_data_number, key, words
+from network.tables.table import OpenedTable, Source, Table
+from network.tables.units import multiplier
 
-_MOST_SPARE_COLUMNS = 30
-_HOW_TO_CHOOSE = (
+_MAX_UNMAPPED_COLUMNS = 30
+_COLUMN_ADVICE = (
     "Choose one by its letter, as in --column passengers=C, or add several, as in"
     " --column passengers=C+D."
 )
@@ -36,8 +36,8 @@ def open_file(source: Source, options: Options) -> tuple[Table, Format, set[str]
         (f for f in FORMATS if any(present.issuperset(map(key, labels)) for labels in f.signature)),
         GENERAL,
     )
-    wide = Wide.of(opened) if chosen is GENERAL else Wide(opened, {})
-    mapped = _follow(wide, {**chosen.columns, **options.columns})
+    wide = WideTable.of(opened) if chosen is GENERAL else WideTable(opened, {})
+    mapped = _map_columns(wide, {**chosen.columns, **options.columns})
     mapped |= {"sheet"} if isinstance(opened.grid, SheetGrid) else set()
     if chosen.reshape:
         return chosen.reshape(opened), chosen, mapped
@@ -52,25 +52,27 @@ def open_file(source: Source, options: Options) -> tuple[Table, Format, set[str]
     return table, chosen, mapped
 
 
-def _open(source: Source, options: Options) -> Opened:
+def _open(source: Source, options: Options) -> OpenedTable:
     """Find the header, helped by the labels that the formats and the user expect in it."""
     columns.check_names(options.columns)
-    telling = [label for described in FORMATS for labels in described.signature for label in labels]
+    signatures = [
+        label for described in FORMATS for labels in described.signature for label in labels
+    ]
     given = [part for label in options.columns.values() for part in (label, *label.split("+"))]
-    expected = {f"#{label}": (label,) for label in telling + given if len(key(label)) > 1}
-    opened = Opened.of(source, {**VOCABULARY, **expected}, fields.ENDS, sheet=options.sheet)
+    expected = {f"#{label}": (label,) for label in signatures + given if len(key(label)) > 1}
+    opened = OpenedTable.of(source, {**VOCABULARY, **expected}, fields.ENDS, sheet=options.sheet)
     for extra in set(opened.header.fields) - set(VOCABULARY):
         del opened.header.fields[extra]
     header = opened.header
-    if not header.fields and options.columns and any(map(is_figure, header.labels)):
+    if not header.fields and options.columns and any(map(is_data_number, header.labels)):
         # There is no header, so the user's letters are all there is to go by.
         width = len(header.labels)
         opened.header = Header(header.first_row - 1, [""] * width, {}, [()] * width)
-    opened.how_to_choose = _HOW_TO_CHOOSE
+    opened.column_advice = _COLUMN_ADVICE
     return opened
 
 
-def _follow(wide: Wide, choices: Mapping[str, str]) -> set[str]:
+def _map_columns(wide: WideTable, choices: Mapping[str, str]) -> set[str]:
     """Give fields the columns that are named for them. Returns those that this file has."""
     header, mapped = wide.opened.header, set()
     for name, label in choices.items():
@@ -85,7 +87,7 @@ def _follow(wide: Wide, choices: Mapping[str, str]) -> set[str]:
     return mapped
 
 
-def _read_general(wide: Wide, keys: tuple[str, ...]) -> Table:
+def _read_general(wide: WideTable, keys: tuple[str, ...]) -> Table:
     """Read a table of no known format, whose other columns may hide dates or subtotals."""
     header, head = wide.opened.header, wide.opened.grid.head
     used = {heading.position for heading in header.fields.values()}
@@ -94,21 +96,21 @@ def _read_general(wide: Wide, keys: tuple[str, ...]) -> Table:
             header.fields[name].position for name in wide.series if name in header.fields
         ).union(*wide.series.values())
     unused = [i for i, label in enumerate(header.labels) if label and i not in used]
-    spare = {
+    unmapped = {
         f"#{position}": Heading(position, header.labels[position], frozenset())
-        for position in [i for i in unused if i not in wide.dated][:_MOST_SPARE_COLUMNS]
+        for position in [i for i in unused if i not in wide.dated][:_MAX_UNMAPPED_COLUMNS]
     }
-    table = without_subtotals(wide.read(keys, spare), keys, list(spare))
+    table = without_subtotals(wide.read(keys, unmapped), keys, list(unmapped))
 
     title = " ".join(cell for row in head[: max(header.first_row - 1, 0)] for cell in row)
-    find_dates(table, spare, set(re.findall(r"\b(?:19|20)\d\d\b", title)))
-    taken = {heading.position for name, heading in table.fields.items() if name not in spare}
+    find_dates(table, unmapped, set(re.findall(r"\b(?:19|20)\d\d\b", title)))
+    taken = {heading.position for name, heading in table.fields.items() if name not in unmapped}
     if ignored := [header.labels[position] for position in unused if position not in taken]:
         table.notes.append(
             f"{table.name}: not used, unless you name them with --column: {listing(ignored)}."
         )
-    if multiple(frozenset(words(title)) - {"000", "1000"}) > 1 and not any(
-        multiple(heading.qualifiers) > 1 for heading in table.fields.values()
+    if multiplier(frozenset(words(title)) - {"000", "1000"}) > 1 and not any(
+        multiplier(heading.qualifiers) > 1 for heading in table.fields.values()
     ):
         raise InputError(
             f"{table.name}: its title speaks of thousands or millions, but not of which column. Say"

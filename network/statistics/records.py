@@ -9,18 +9,18 @@ from network import fields
 from network.arrays import Array
 from network.errors import counted, listing
 from network.statistics.columns import COORDINATES, ROUTE_MARKS
-from network.statistics.dating import Dating, row_periods
+from network.statistics.dating import RowPeriods, row_periods
 from network.statistics.formats.format import GENERAL, Format
 from network.statistics.options import Options
 from network.statistics.periods import DAYS, UNDATED
 from network.statistics.recognition import open_file
 from network.statistics.wide import PERIODS_LABEL
 from network.tables.headers import words
-from network.tables.table import NO_FIGURE, Source, Table
+from network.tables.table import MISSING_MARKS, Source, Table
 from network.tables.units import CURRENCIES, period_named, unit_factor
 
 _NUMERIC = [*fields.OBSERVATIONS, "total_minutes", *COORDINATES]
-_MOST_SEATS = 900
+_MAX_SEATS = 900
 DECIMAL_OPTION = "Say which with --decimal . or --decimal ,"
 
 
@@ -44,24 +44,24 @@ def read_records(
     table, chosen, mapped = open_file(source, options)
     added = [name for name in table.columns if name.startswith("passengers+")]
     numbers = _numbers(table, ["passengers", *added], options, chosen)
-    said = table.fields["passengers"].qualifiers if "passengers" in table.fields else ()
-    per = options.per or period_named(said)
-    dating = row_periods(table, per, year)
+    header_words = table.fields["passengers"].qualifiers if "passengers" in table.fields else ()
+    per = options.per or period_named(header_words)
+    periods = row_periods(table, per, year)
     rows = pd.DataFrame(
-        {**_places(table), **numbers, "start": dating.start, "months": dating.months}
+        {**_places(table), **numbers, "start": periods.start, "months": periods.months}
     )
     rows["row"] = table.rows
-    if dating.slot is not None:
-        rows["slot"] = dating.slot
+    if periods.date_id is not None:
+        rows["date_id"] = periods.date_id
     for name in added:
         rows["passengers"] = rows["passengers"].add(rows.pop(name), fill_value=0)
 
     file = Records(table.name, chosen, rows, table.notes)
-    file.warnings += [f"{table.name}: {dating.doubt}"] if dating.doubt else []
+    file.warnings += [f"{table.name}: {periods.warning}"] if periods.warning else []
     file.reporters = frozenset(rows["origin_country"].unique() if chosen.pooled else ())
-    per = _counted_per(file, table, options.per or chosen.per or per, dating)
+    per = _counted_per(file, table, options.per or chosen.per or per, periods)
     flights_per = period_named(table.fields["flights"].qualifiers) if "flights" in rows else None
-    if flights_per and not (_is_wide(table) and flights_per == period_named(said)):
+    if flights_per and not (_is_wide(table) and flights_per == period_named(header_words)):
         rows["flights"] *= _days(rows, per) / _days(rows, flights_per)
     fare = table.fields["fare"].qualifiers if "fare" in rows else ()
     in_fares = next((word.upper() for word in sorted(fare) if word in CURRENCIES), None)
@@ -88,7 +88,7 @@ def _numbers(table: Table, counts: list[str], options: Options, chosen: Format) 
     """The columns of figures. `counts` are those of passengers, where text is never a mere gap."""
 
     def on_text(unread: Array, name: str) -> None:
-        unread = unread & ~table.columns[name].where(NO_FIGURE.__contains__)
+        unread = unread & ~table.columns[name].where(MISSING_MARKS.__contains__)
         if not options.skip_unreadable:
             advice = "Write a number there, or use --skip-unreadable to leave such figures out."
             table.refuse(unread, name, f"which is not a number. {advice}")
@@ -135,14 +135,14 @@ def _is_wide(table: Table) -> bool:
     return any(heading.label == PERIODS_LABEL for heading in table.fields.values())
 
 
-def _counted_per(file: Records, table: Table, per: str | None, dating: Dating) -> str:
+def _counted_per(file: Records, table: Table, per: str | None, periods: RowPeriods) -> str:
     """What a row's passengers are counted per. A guess is added to the file's assumptions."""
-    if _is_wide(table) and per in DAYS and DAYS[per] > 31 * dating.months.min():
+    if _is_wide(table) and per in DAYS and DAYS[per] > 31 * periods.months.min():
         per = None  # Twelve months' columns make up the year that was meant.
-    if per == "period" and dating.per:
-        return dating.per
+    if per == "period" and periods.per:
+        return periods.per
     if per is None:
-        per = dating.per or ("day" if (dating.start == UNDATED).all() else "period")
+        per = periods.per or ("day" if (periods.start == UNDATED).all() else "period")
         if "passengers" in file.rows:
             meaning = (
                 f"per {per}" if per in DAYS else "totals for each row's month, quarter or year"
@@ -157,14 +157,14 @@ def _seats_are_totals(file: Records, table: Table, options: Options) -> bool:
     """Whether seats are counted like passengers, rather than per flight."""
     if options.seats or file.format.seats_are_totals is not None:
         return options.seats == "total" if options.seats else bool(file.format.seats_are_totals)
-    rows, said = file.rows, set(words(table.fields["seats"].label))
-    if {"per", "flight"} <= said or said & {"size", "average", "avg", "mean"}:
-        totals = bool(rows["seats"].max() > _MOST_SEATS)
+    rows, header_words = file.rows, set(words(table.fields["seats"].label))
+    if {"per", "flight"} <= header_words or header_words & {"size", "average", "avg", "mean"}:
+        totals = bool(rows["seats"].max() > _MAX_SEATS)
     else:
         enough = "passengers" in rows and rows["seats"].sum() >= rows["passengers"].sum()
         totals = bool(
-            "total" in said
-            or rows["seats"].max() > _MOST_SEATS
+            "total" in header_words
+            or rows["seats"].max() > _MAX_SEATS
             or (enough and "flights" in rows and (rows["flights"] > 1).any())
         )
     meaning, other = (

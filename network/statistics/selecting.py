@@ -10,7 +10,7 @@ from network import fields
 from network.errors import InputError, counted, listing
 from network.places import Place
 from network.places.place import domestic_to
-from network.statistics.losses import SERIOUS, Losses
+from network.statistics.dropped import ALERT_SHARE, DropLog
 from network.statistics.merging import in_window, passengers_a_day
 from network.statistics.options import Options
 from network.statistics.periods import UNDATED, Window, choose_window
@@ -34,8 +34,8 @@ def window_of(traffic: Sequence[Records], year: int | None, quarter: int | None)
                 " it. Leave them out, or name the column with --column year=HEADER."
             )
         return None
-    in_slots = all("slot" in file.rows for file in traffic)
-    if in_slots and not year and not quarter and max(months) - min(months) < 12:
+    by_date = all("date_id" in file.rows for file in traffic)
+    if by_date and not year and not quarter and max(months) - min(months) < 12:
         return Window(tuple(sorted(months)))  # A season of days or weeks is taken whole.
     by_quarter = all(
         file.format.per == "day" and (file.rows["months"] == 3).all() for file in traffic
@@ -44,12 +44,12 @@ def window_of(traffic: Sequence[Records], year: int | None, quarter: int | None)
 
 
 @dataclass(eq=False)
-class Selector:
-    """Takes rows out of files. What it loses goes to `losses`, and what it assumes to `assumed`."""
+class RowFilter:
+    """Takes rows out of files. What it loses goes to `drops`, and what it assumes to `assumed`."""
 
     window: Window | None
     options: Options
-    losses: Losses
+    drops: DropLog
     assumed: list[str]
 
     def keep_period(self, file: Records) -> None:
@@ -64,13 +64,13 @@ class Selector:
                 self.assumed.append(f"{file.name}: its fares for {chosen} stand for the period.")
         if len(rows) < len(file.rows):
             others = counted(len(file.rows) - len(rows), "row")
-            self.losses.note(f"{file.name}: {others} for other periods.")
+            self.drops.note(f"{file.name}: {others} for other periods.")
         if rows.empty:
-            self.losses.uncounted.append(
+            self.drops.uncounted.append(
                 f"{file.name} has no traffic for {self.window}. Choose a period with --year."
             )
-        elif "slot" in rows and "passengers" in rows:
-            count = rows["slot"].nunique()
+        elif "date_id" in rows and "passengers" in rows:
+            count = rows["date_id"].nunique()
             means = {name: rows[name] / count for name in ("passengers", "flights") if name in rows}
             rows = rows.assign(**means, start=UNDATED)
             self.assumed.append(
@@ -84,7 +84,7 @@ class Selector:
             self._without_figures(file)
             empty = file.rows["passengers"] == 0
             if empty.any():
-                self.losses.note(
+                self.drops.note(
                     f"{_rows(file, empty, 'without passengers, such as cargo flights')}."
                 )
                 file.rows = file.rows[~empty]
@@ -108,7 +108,7 @@ class Selector:
             else:
                 self.assumed.append(f"{file.name}: with no column of service class, charters stay.")
 
-    def keep_located_at_home(self, file: Records, places: Mapping[str, Place]) -> None:
+    def keep_domestic_by_location(self, file: Records, places: Mapping[str, Place]) -> None:
         """Where a publisher's international rows are not marked, their airports give them away."""
         country = file.format.country
         if country and "destination_country" in file.format.columns:
@@ -134,9 +134,9 @@ class Selector:
             return
         if "passengers" in file.rows:
             lost = passengers_a_day(file, file.rows[marked], self.window)
-            self.losses.add(_rows(file, marked, reason), f"in rows {reason}", lost, advice)
+            self.drops.add(_rows(file, marked, reason), f"in rows {reason}", lost, advice)
         else:
-            self.losses.note(f"{_rows(file, marked, reason)}.")
+            self.drops.note(f"{_rows(file, marked, reason)}.")
         file.rows = file.rows[~marked]
 
     def _without_figures(self, file: Records) -> None:
@@ -148,12 +148,12 @@ class Selector:
         vanished = sorted("-".join(pair) for pair in gone - kept if all(pair))
         what = _rows(file, withheld, "with no figure for passengers")
         routes = f" No figure is left for {listing(vanished)}." if vanished else ""
-        self.losses.note(
+        self.drops.note(
             f"{what}: {withheld.mean():.1%} of the rows, and an unknown share of the"
             f" passengers.{routes}"
         )
-        if len(vanished) > SERIOUS * len(gone | kept):
-            self.losses.uncounted.append(
+        if len(vanished) > ALERT_SHARE * len(gone | kept):
+            self.drops.uncounted.append(
                 f"{file.name}: {len(vanished):,} of {counted(len(gone | kept), 'route')} had no"
                 " figure for passengers."
             )

@@ -10,8 +10,8 @@ from network import fields
 from network.arrays import Array
 from network.errors import listing
 from network.tables import numbers
-from network.tables.furniture import is_total
-from network.tables.headers import field_of, names_in, words
+from network.tables.headers import field_of, name_index, words
+from network.tables.non_data_rows import is_total
 from network.tables.table import Table
 
 DATED = ("year", "quarter", "month", "period", "week", "day")
@@ -23,10 +23,10 @@ _OF_A_TOTAL = re.compile(
 _OF_A_CARRIER = {"air", "airways", "aviation", "aereas", "aero", "linhas", "ltd", "inc", "express"}
 
 
-def without_subtotals(table: Table, keys: Sequence[str], spare: Sequence[str]) -> Table:
-    """Leave out the rows that add others up. `spare` names the columns that hold no field."""
-    table = _only_passengers(table, spare)
-    worded = [name for name in (*spare, *DATED) if name in table.columns]
+def without_subtotals(table: Table, keys: Sequence[str], unmapped: Sequence[str]) -> Table:
+    """Leave out the rows that add others up. `unmapped` names the columns that hold no field."""
+    table = _only_passengers(table, unmapped)
+    worded = [name for name in (*unmapped, *DATED) if name in table.columns]
     marked = {name: table.columns[name].where(is_total) for name in worded}
     marked = {name: mask for name, mask in marked.items() if mask.any() and not mask.all()}
     extra = np.any([table.columns[name].where(_is_plain_total) for name in keys], axis=0)
@@ -75,23 +75,23 @@ def _adds_up(
     if _OF_A_CARRIER & set(words(label)):
         return False
     column = table.columns["passengers"]
-    readings = numbers.read(column.values)
-    verdicts = []
-    for values in (readings.point, readings.comma):  # The decimal mark is not yet settled.
+    parsed = numbers.read(column.values)
+    matches = []
+    for values in (parsed.point, parsed.comma):  # The decimal mark is not yet settled.
         figures = np.nan_to_num(values[column.codes])
         own, rest = (np.bincount(group, figures * mask) for mask in (rows, parts))
         if (both := (own > 0) & (rest > 0)).any():
             ratio = own[both] / rest[both]
             # A plain Total may cover carriers that are not listed, but cannot fall short.
             fits = ratio > 0.9 if _is_plain_total(label) else np.abs(ratio - 1) < 0.01
-            verdicts.append(fits.mean() > 0.5)
-    return any(verdicts) if verdicts else _is_plain_total(label)
+            matches.append(fits.mean() > 0.5)
+    return any(matches) if matches else _is_plain_total(label)
 
 
-def _only_passengers(table: Table, spare: Sequence[str]) -> Table:
+def _only_passengers(table: Table, unmapped: Sequence[str]) -> Table:
     """Where a column says what each row measures, keep the rows of passengers."""
-    measures = names_in(fields.OBSERVATIONS)
-    for name in spare:
+    measures = name_index(fields.OBSERVATIONS)
+    for name in unmapped:
         labels = table.text(name).values
         if 1 < len(labels) <= 12:
             found = {label: field_of(label, measures) for label in labels}

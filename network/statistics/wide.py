@@ -9,30 +9,30 @@ import numpy as np
 from network import fields
 from network.errors import InputError, listing
 from network.tables import dates
-from network.tables.files import MOST_ROWS, too_large
+from network.tables.files import MAX_ROWS, too_large
 from network.tables.grids import Column
-from network.tables.headers import Heading, field_of, key, names_in, one_way, words
-from network.tables.table import Opened, Table
-from network.tables.units import QUALIFIERS, multiple, period_named
+from network.tables.headers import Heading, field_of, inbound_labels, key, name_index, words
+from network.tables.table import OpenedTable, Table
+from network.tables.units import QUALIFIERS, multiplier, period_named
 
 PERIODS_LABEL = "the period in the header"
-_MEASURES = names_in(fields.OBSERVATIONS)
+_MEASURES = name_index(fields.OBSERVATIONS)
 
 
 @dataclass(eq=False)
-class Wide:
+class WideTable:
     """`dated` has the time and the rest of each heading that names a time, by position.
 
     `series` has the columns of each field that is given period by period.
     """
 
-    opened: Opened
+    opened: OpenedTable
     dated: dict[int, tuple[str, str]]
     series: dict[str, list[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, opened: Opened) -> "Wide":
+    def of(cls, opened: OpenedTable) -> "WideTable":
         """Find the columns of periods, and the fields that their headings name."""
         header = opened.header
         portuguese = any("set" in words(label) for label in header.labels)
@@ -49,7 +49,7 @@ class Wide:
         header = self.opened.header
         ends = [header.fields[end].position for end in fields.ENDS if end in header.fields]
         above_places = {label for end in ends for label in header.stacks[end][:-1]}
-        inbound = one_way([rest for _, rest in self.dated.values()])
+        inbound = inbound_labels([rest for _, rest in self.dated.values()])
         for position, (_, rest) in self.dated.items():
             if rest in inbound:
                 continue
@@ -92,14 +92,14 @@ class Wide:
         self.series[name] = dated
         return dated[:1]
 
-    def read(self, keys: Sequence[str], spare: Mapping[str, Heading]) -> Table:
+    def read(self, keys: Sequence[str], unmapped: Mapping[str, Heading]) -> Table:
         """Read the table, with a row for each period if the passengers are given that way."""
         known = self.opened.header.fields
         if "passengers" not in self.series:
-            return self.opened.read(keys, {**known, **spare})
+            return self.opened.read(keys, {**known, **unmapped})
         plain = {
             name: heading
-            for name, heading in {**known, **spare}.items()
+            for name, heading in {**known, **unmapped}.items()
             if name not in self.series and heading.position not in self.dated
         }
         if "flights" in plain and not period_named(plain["flights"].qualifiers):
@@ -107,9 +107,9 @@ class Wide:
             self.notes.append(f"{self.opened.name}: {label!r} names no period, and is not used.")
         by_time = {name: self._by_time(name) for name in self.series}
         cells = {f"@{i}": Heading(i, "", frozenset()) for at in self.series.values() for i in at}
-        return self._stacked(self.opened.read(keys, plain | cells), plain, by_time)
+        return self._melted(self.opened.read(keys, plain | cells), plain, by_time)
 
-    def _stacked(
+    def _melted(
         self, table: Table, plain: dict[str, Heading], by_time: dict[str, dict[str, int]]
     ) -> Table:
         counted = [at for name, at in by_time.items() if name.startswith("passengers")]
@@ -119,7 +119,7 @@ class Wide:
             given = [column.where(lambda value: value != "") for column in figures]
             filled[time] = np.flatnonzero(np.any(given, axis=0))
         rows = np.concatenate(list(filled.values()))
-        if len(rows) > MOST_ROWS:
+        if len(rows) > MAX_ROWS:
             raise too_large(table.name)
         if not len(rows):
             raise InputError(f"{table.name}: the columns of passengers are empty. Fill them in.")
@@ -143,12 +143,12 @@ class Wide:
         """A field's column for each period. All must be in one unit, and no period twice."""
         positions = self.series[name]
         found = {self.dated[position][0]: position for position in positions}
-        scales = {multiple(frozenset(words(self.dated[position][1]))) for position in positions}
+        scales = {multiplier(frozenset(words(self.dated[position][1]))) for position in positions}
         if len(found) < len(positions) or len(scales) > 1:
             raise InputError(
                 f"{self.opened.name}: {name.rstrip('+')} could be in any of the columns"
                 f" {listing(map(self.opened.header.describe, positions), 15)}."
-                f" {self.opened.how_to_choose}"
+                f" {self.opened.column_advice}"
             )
         return found
 

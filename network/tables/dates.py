@@ -9,7 +9,7 @@ from datetime import date
 from functools import lru_cache
 from typing import TypeAlias
 
-from network.tables.units import plain
+from network.tables.units import fold_text
 
 Period: TypeAlias = tuple[int, int]
 
@@ -48,7 +48,7 @@ def full_year(digits: str) -> int:
 
 def part_of_year(text: str) -> Period | None:
     """A named month or quarter, such as March or Q1, counted from the start of its year."""
-    name = plain(text).strip(". ")
+    name = fold_text(text).strip(". ")
     if name in _MONTHS:
         return _MONTHS[name], 1
     if len(halves := name.split("/")) == 2:  # in two languages, as in Ene/Jan
@@ -101,7 +101,7 @@ def day_of(text: str, day_first: bool = True) -> date | None:
             day, month, year = first, second, third
         else:
             month, day, year = first, second, third
-        number = int(month) if month.isdigit() else _MONTHS.get(plain(month), -1) + 1
+        number = int(month) if month.isdigit() else _MONTHS.get(fold_text(month), -1) + 1
         return date(full_year(year), number, int(day))
     return None
 

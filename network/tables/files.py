@@ -12,12 +12,12 @@ from typing import IO
 
 from network.errors import InputError
 
-MOST_ROWS = 2_000_000
-MOST_COLUMNS = 16_384  # as in Excel
-MOST_CELLS = 120_000_000
-MOST_BYTES = 600_000_000
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 16_384  # as in Excel
+MAX_CELLS = 120_000_000
+MAX_BYTES = 600_000_000
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -42,7 +42,7 @@ def read_bytes(path: Path) -> bytes:
                             return _within_limits(packed, path)
                 file.seek(0)
                 return file.read()
-            if path.stat().st_size > MOST_BYTES:
+            if path.stat().st_size > MAX_BYTES:
                 raise too_large(path.name)
             return _within_limits(file, path)
     except FileNotFoundError:
@@ -64,7 +64,7 @@ def is_workbook(data: bytes) -> bool:
 
 def as_utf8(data: bytes, name: str) -> tuple[bytes, str | None]:
     """Text as UTF-8, and the encoding that was assumed if the file did not mark one."""
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             try:
                 return data.decode(encoding).lstrip("\ufeff").encode(), None
@@ -102,8 +102,8 @@ def as_utf8(data: bytes, name: str) -> tuple[bytes, str | None]:
 def too_large(name: str) -> InputError:
     """The refusal for a table beyond the limits."""
     return InputError(
-        f"{name}: too large. The limits are {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns,"
-        f" {MOST_CELLS:,} cells and {MOST_BYTES // 10**6} MB after decompression. Keep only the"
+        f"{name}: too large. The limits are {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns,"
+        f" {MAX_CELLS:,} cells and {MAX_BYTES // 10**6} MB after decompression. Keep only the"
         " year and the columns that you need."
     )
 
@@ -122,14 +122,14 @@ def _within_limits(stream: IO[bytes] | BufferedIOBase, path: Path) -> bytes:
         chunks.append(chunk)
         size += len(chunk)
         lines += chunk.count(b"\n") or chunk.count(b"\r")
-        if size > MOST_BYTES or lines > MOST_ROWS:
+        if size > MAX_BYTES or lines > MAX_ROWS:
             raise too_large(path.name)
     return b"".join(chunks)
 
 
 def _only_table(archive: zipfile.ZipFile, path: Path) -> str | None:
     """The name of the table in a zip file, or None if the zip file is itself a workbook."""
-    if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+    if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
         raise too_large(path.name)
     names = archive.namelist()
     if {"[Content_Types].xml", "mimetype"} & set(names):

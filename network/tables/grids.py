@@ -39,7 +39,7 @@ class Column:
     def of(cls, cells: Any) -> "Column":
         """Encode a sequence of cells. Missing ones become empty text."""
         codes, values = pd.factorize(pd.Series(cells, dtype=getattr(cells, "dtype", object)))
-        plain = values.tolist() if values.dtype.kind == "f" else map(_plain, values.tolist())
+        plain = values.tolist() if values.dtype.kind == "f" else map(_clean_cell, values.tolist())
         return cls(codes, [*plain, ""])
 
     def where(self, test: Any) -> Array:
@@ -87,7 +87,7 @@ class Grid(Protocol):
 
 
 @dataclass(eq=False)
-class _Text:
+class _TextGrid:
     name: str
     data: bytes
     delimiter: str
@@ -111,16 +111,16 @@ class _Text:
                 self.lines_used.append(reader.line_num)
         except csv.Error:  # With the wrong delimiter, a quote can swallow the file.
             pass
-        if max(map(len, self.head), default=0) > files.MOST_COLUMNS:
+        if max(map(len, self.head), default=0) > files.MAX_COLUMNS:
             raise too_large(self.name)
 
     def body(self, first_row: int, positions: list[int], names: list[int]) -> list[Column]:
         start = sum(map(len, self.lines[: self.lines_used[first_row]]))
         # A made-up header makes every position exist, even in a file whose rows are all shorter.
         width = max(*positions, *map(len, self.head)) + 1
-        if width * files.MOST_ROWS > files.MOST_CELLS:
+        if width * files.MAX_ROWS > files.MAX_CELLS:
             height = self.data.count(b"\n") or self.data.count(b"\r")
-            if width * height > files.MOST_CELLS:
+            if width * height > files.MAX_CELLS:
                 raise too_large(self.name)
         header = self.delimiter.join(map(str, range(width))).encode() + b"\n"
         body = b"".join([header, memoryview(self.data)[start:]])
@@ -171,7 +171,9 @@ class SheetGrid:
     def head(self) -> list[list[str]]:
         """The first rows, as text."""
         rows = self.sheet.rows[:HEAD_ROWS]
-        return [[cell if cell == "" else as_text(_plain(cell)) for cell in row] for row in rows]
+        return [
+            [cell if cell == "" else as_text(_clean_cell(cell)) for cell in row] for row in rows
+        ]
 
     @property
     def note(self) -> str | None:
@@ -219,7 +221,7 @@ def grids(path: Path, sheet: str | None = None) -> list[Grid]:
     declared = re.match(rb'"?sep=([,;\t|])', data, re.IGNORECASE)
     present = [mark for mark in ",;\t|" if mark.encode() in data[:100_000]]
     delimiters = [declared[1].decode()] if declared else present or [","]
-    return [_Text(path.name, data, delimiter, note) for delimiter in delimiters]
+    return [_TextGrid(path.name, data, delimiter, note) for delimiter in delimiters]
 
 
 def as_text(value: Any) -> str:
@@ -227,6 +229,6 @@ def as_text(value: Any) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 
-def _plain(cell: Any) -> Any:
+def _clean_cell(cell: Any) -> Any:
     is_number = isinstance(cell, int | float | np.number) and not isinstance(cell, bool)
     return float(cell) if is_number else str(cell).strip(" \t\r\n\xa0\u200b\ufeff")

@@ -7,13 +7,15 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from network.tables.dates import split_time
-from network.tables.units import QUALIFIERS, plain
+from network.tables.units import QUALIFIERS, fold_text
 
 Vocabulary = Mapping[str, Sequence[str]]  # each field's other names, the most telling first
-Names = Mapping[str, tuple[str, int]]  # by a name's key, its field and its place among those names
+NameIndex = Mapping[
+    str, tuple[str, int]
+]  # by a name's key, its field and its place among those names
 
 _FIGURE = re.compile(r"\W*[1-9][\d.,\s]*\W*")
-_MOST_CELLS = 20_000  # searched for a header, beyond the first three rows
+_MAX_HEADER_CELLS = 20_000  # searched for a header, beyond the first three rows
 
 
 class Heading(NamedTuple):
@@ -64,7 +66,7 @@ def words(label: str) -> tuple[str, ...]:
     """A label's words, without case, accents or punctuation."""
     for sign, word in (("%", "percent"), ("$", "usd"), ("€", "eur"), ("£", "gbp")):
         label = label.replace(sign, f" {word} ")
-    return tuple(re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label))))
+    return tuple(re.findall(r"[^\W_]+", fold_text(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label))))
 
 
 def key(label: str) -> str:
@@ -72,12 +74,12 @@ def key(label: str) -> str:
     return "".join(words(label))
 
 
-def is_figure(cell: str) -> bool:
+def is_data_number(cell: str) -> bool:
     """Whether a cell holds a number that cannot be a heading, as a year can."""
     return bool(_FIGURE.fullmatch(cell)) and not split_time(cell)[0]
 
 
-def names_in(vocabulary: Vocabulary) -> Names:
+def name_index(vocabulary: Vocabulary) -> NameIndex:
     """A vocabulary, arranged for `field_of`."""
     return {
         key(name): (field, rank)
@@ -86,7 +88,7 @@ def names_in(vocabulary: Vocabulary) -> Names:
     }
 
 
-def field_of(label: str, names: Names) -> tuple[str, int, frozenset[str]] | None:
+def field_of(label: str, names: NameIndex) -> tuple[str, int, frozenset[str]] | None:
     """The longest run of a label's words that is a known name, if the rest only qualify it."""
     parts = words(label) if len(label) < 100 else ()
     if all(map(str.isdigit, parts)):
@@ -102,7 +104,7 @@ def field_of(label: str, names: Names) -> tuple[str, int, frozenset[str]] | None
     return None
 
 
-def one_way(labels: Sequence[str]) -> set[str]:
+def inbound_labels(labels: Sequence[str]) -> set[str]:
     """The labels in which "in" is a direction, since another has "out" in its place."""
     turned = {
         tuple("in" if word == "out" else word for word in words(label))
@@ -114,9 +116,9 @@ def one_way(labels: Sequence[str]) -> set[str]:
 
 def find_header(head: list[list[str]], vocabulary: Vocabulary, keys: Sequence[str]) -> Header:
     """The row, or run of rows, that names the most fields. Of equals, the first."""
-    names = names_in(vocabulary)
+    names = name_index(vocabulary)
     filled = accumulate(len(row) - row.count("") for row in head)
-    head = head[: max(3, sum(count < _MOST_CELLS for count in filled))]
+    head = head[: max(3, sum(count < _MAX_HEADER_CELLS for count in filled))]
     singles = [_header(head, i, i + 1, names) for i in range(len(head))]
     best = max(
         singles,
@@ -157,7 +159,7 @@ def _subdivides(upper: list[str], lower: list[str]) -> bool:
     """Whether a row parts the headings above it, as months part a year, rather than being data."""
     if _numbers_months(lower):
         return True
-    if any(map(is_figure, lower)):
+    if any(map(is_data_number, lower)):
         return False
     above = upper + [""] * len(lower)
     spanned = [i for i, cell in enumerate(lower) if cell and above[i] in ("", above[i - 1])]
@@ -174,7 +176,7 @@ def _subdivides(upper: list[str], lower: list[str]) -> bool:
 
 
 def _numbers_months(row: list[str]) -> bool:
-    figures = [cell for cell in row if is_figure(cell)]
+    figures = [cell for cell in row if is_data_number(cell)]
     return bool(figures) and figures == [str(month) for month in range(1, 13)] * (
         len(figures) // 12
     )
@@ -190,7 +192,7 @@ def _needs_grouping(stacks: list[tuple[str, ...]]) -> bool:
 def _stacks(rows: list[list[str]]) -> list[tuple[str, ...]]:
     """Each column's headings. One spans rightwards, over the columns that have a lower one."""
     if rows and _numbers_months(rows[-1]):
-        rows = [*rows[:-1], [f"M{cell}" if is_figure(cell) else cell for cell in rows[-1]]]
+        rows = [*rows[:-1], [f"M{cell}" if is_data_number(cell) else cell for cell in rows[-1]]]
     stacks, spanning = [], [""] * len(rows)
     for position in range(max(map(len, rows), default=0)):
         depth = 0
@@ -203,12 +205,12 @@ def _stacks(rows: list[list[str]]) -> list[tuple[str, ...]]:
     return stacks
 
 
-def _header(head: list[list[str]], top: int, bottom: int, names: Names) -> Header:
+def _header(head: list[list[str]], top: int, bottom: int, names: NameIndex) -> Header:
     """Read these rows as the header."""
     stacks = _stacks(head[top:bottom])
     labels = [" ".join(stack) for stack in stacks]
     fields: dict[str, Heading] = {}
-    inbound = one_way(labels)
+    inbound = inbound_labels(labels)
     for position, stack in enumerate(stacks):
         for choice, label in enumerate([labels[position], *stack[::-1]] if stack else []):
             if label not in inbound and (found := field_of(label, names)):

@@ -31,7 +31,7 @@ _MAYBE_GROUPED = re.compile(r"^[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class ParsedNumbers:
     """A column's distinct values under each decimal mark, with NaN where that makes no number."""
 
     point: Array
@@ -42,7 +42,7 @@ class Readings:
         """The values if the decimal mark is this one."""
         return self.point if mark == "." else self.comma
 
-    def clues(self) -> dict[Mark, int]:
+    def evidence(self) -> dict[Mark, int]:
         """How many values make sense under only one mark, by that mark."""
         point, comma = ~np.isnan(self.point), ~np.isnan(self.comma)
         return {".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())}
@@ -53,14 +53,14 @@ class Readings:
         return differ
 
 
-def read(values: list[Any], hours: bool = False) -> Readings:
+def read(values: list[Any], hours: bool = False) -> ParsedNumbers:
     """Read a column's distinct values both ways. `hours` may also be written like 1:20."""
     if plain := _read_plain(values):
         return plain
     both = np.array([_read_one(value, hours) for value in values]).reshape(-1, 2)
     signs = {sign.upper() for sign in _CURRENCY.findall("\n".join(map(str, values)))}
     codes = {sign if sign.lower() in CURRENCIES else _SIGNS.get(sign, "") for sign in signs}
-    return Readings(both[:, 0], both[:, 1], frozenset(codes - {""}))
+    return ParsedNumbers(both[:, 0], both[:, 1], frozenset(codes - {""}))
 
 
 def is_number(value: Any) -> bool:
@@ -68,11 +68,11 @@ def is_number(value: Any) -> bool:
     return not np.isnan(_read_one(value)).all()
 
 
-def _read_plain(values: list[Any]) -> Readings | None:
+def _read_plain(values: list[Any]) -> ParsedNumbers | None:
     """The quick way, for stored numbers, or text of nothing but digits and decimal points."""
     if all(isinstance(value, float) for value in values):
         stored = np.where(np.isfinite(values), values, np.nan)
-        return Readings(stored, stored)
+        return ParsedNumbers(stored, stored)
     try:
         text = "\n".join(values)
         if _NOT_PLAIN.search(text):
@@ -83,7 +83,7 @@ def _read_plain(values: list[Any]) -> Readings | None:
     comma = np.where(["." in value for value in values], np.nan, point)
     if grouped := set(_MAYBE_GROUPED.findall(text)):
         comma = np.where([value in grouped for value in values], np.round(point * 1000), comma)
-    return Readings(point, comma)
+    return ParsedNumbers(point, comma)
 
 
 def _read_one(value: Any, hours: bool = False) -> tuple[float, float]:

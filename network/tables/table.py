@@ -13,27 +13,27 @@ import pandas as pd
 from network.arrays import Array
 from network.errors import InputError, listing, suggestion
 from network.tables import numbers
-from network.tables.furniture import data_rows
 from network.tables.grids import Column, FrameGrid, Grid, as_text, grids
 from network.tables.headers import Header, Heading, Vocabulary, find_header, key
+from network.tables.non_data_rows import data_rows
 from network.tables.numbers import Mark
-from network.tables.units import multiple, unit_factor
-from network.tables.writing import unguarded
+from network.tables.units import multiplier, unit_factor
+from network.tables.writing import unescape_formula
 
 Source: TypeAlias = Path | pd.DataFrame
 
-NO_FIGURE = frozenset({":", "-", "--", "–", "—", ".", "..", "...", "…"})
+MISSING_MARKS = frozenset({":", "-", "--", "–", "—", ".", "..", "...", "…"})
 _NOT_AVAILABLE = re.compile(r"#?n[./]?[ad]\.?|nan|null|none|not (available|applicable)", re.I)
 
 
 @dataclass(eq=False)
-class Opened:
+class OpenedTable:
     """A source whose header has been found, and whose rows have not yet been read."""
 
     name: str
     grid: Grid
     header: Header
-    how_to_choose: str = "Keep one of them."
+    column_advice: str = "Keep one of them."
 
     @classmethod
     def of(
@@ -43,18 +43,18 @@ class Opened:
         keys: Sequence[str],
         name: str = "",
         sheet: str | None = None,
-    ) -> "Opened":
+    ) -> "OpenedTable":
         """Take the sheet or the delimiter under which the most fields are recognised."""
         is_file = isinstance(source, Path)
         ways: list[Grid] = grids(source, sheet) if is_file else [FrameGrid(source)]
         name = name or (source.name if is_file else "the DataFrame")
         found = [cls(name, grid, find_header(grid.head, vocabulary, keys)) for grid in ways]
-        best = max(found, key=cls._merit, default=None)
+        best = max(found, key=cls._match_score, default=None)
         if best is None or not any(best.header.labels):
             raise InputError(f"{name}: the table is empty. It needs a header row and some data.")
         return best
 
-    def _merit(self) -> tuple[int, int]:
+    def _match_score(self) -> tuple[int, int]:
         """A known label that packs several names, as Eurostat's does, counts for each of them."""
         known = sum(1 + heading.label.count(",") for heading in self.header.fields.values())
         return known, len(self.header.labels) - self.header.labels.count("")
@@ -125,7 +125,7 @@ class Opened:
         if len(choices) > 1:
             raise InputError(
                 f"{self.name}: the heading {heading.label!r} spans the columns"
-                f" {listing(map(self.header.describe, choices), 15)}. {self.how_to_choose}"
+                f" {listing(map(self.header.describe, choices), 15)}. {self.column_advice}"
             )
 
 
@@ -164,13 +164,13 @@ class Table:
     def text(self, name: str) -> Column:
         """A column of names. `NA` and `NAN` are names like any other."""
         column = self.columns[name]
-        return Column(column.codes, [unguarded(as_text(value)) for value in column.values])
+        return Column(column.codes, [unescape_formula(as_text(value)) for value in column.values])
 
     def numbers(
         self,
         names: Sequence[str],
         decimal: Mark | None,
-        how_to_say: str,
+        decimal_advice: str,
         required: Collection[str] = (),
         usual: Mark | None = None,
         on_text: Callable[[Array, str], None] | None = None,
@@ -178,7 +178,7 @@ class Table:
         """Those of these columns that exist, in their fields' units, with NaN for empty cells.
 
         A column's own values decide its decimal mark, or else those of the other columns, or
-        else the `usual` mark. `how_to_say` tells the user how to settle it when none does.
+        else the `usual` mark. `decimal_advice` tells the user how to settle it when none does.
         Outside the `required` columns, a mark such as n/a is an empty cell. Other text is refused,
         unless `on_text` is there to be given its mask and its column.
         """
@@ -187,29 +187,29 @@ class Table:
             for name in names
             if name in self.columns
         }
-        clues = {name: readings.clues() for name, readings in read.items()}
-        in_file = {mark for found in clues.values() for mark, count in found.items() if count}
+        evidence = {name: parsed.evidence() for name, parsed in read.items()}
+        in_file = {mark for found in evidence.values() for mark, count in found.items() if count}
         result = {}
-        for name, readings in read.items():
-            column, own = self.columns[name], clues[name]
+        for name, parsed in read.items():
+            column, own = self.columns[name], evidence[name]
             mark = decimal or (max(own, key=own.__getitem__) if any(own.values()) else None)
             mark = mark or (next(iter(in_file)) if len(in_file) == 1 else usual)
             if mark is None:
-                unsure = readings.ambiguous()[column.codes]
+                unsure = parsed.ambiguous()[column.codes]
                 if self.point_by_default:
                     unsure &= column.where(lambda value: "," in str(value))
                 self.refuse(
                     unsure,
                     name,
                     "which is ambiguous: its mark could separate thousands or decimals."
-                    f" {how_to_say}",
+                    f" {decimal_advice}",
                 )
-            values = readings.under(mark or ".")[column.codes]
+            values = parsed.under(mark or ".")[column.codes]
             unread = np.isnan(values)
             if unread.any():
                 unread &= column.where(lambda value: value != "")
                 if name not in required:
-                    unread &= ~column.where(_stands_for_nothing)
+                    unread &= ~column.where(_marks_missing)
                 clash = unread & column.where(numbers.is_number)
                 self.refuse(
                     clash, name, f"but the decimal mark here is {mark!r}. Use one mark throughout."
@@ -221,8 +221,8 @@ class Table:
             qualifiers = self.fields[name].qualifiers
             has_own_unit = any("%" in str(value) for value in column.values[:5])
             factor = 1.0 if has_own_unit else unit_factor(name, qualifiers) or 1.0
-            result[name] = values * (factor * multiple(qualifiers))
-        currencies = sorted(set().union(*(readings.currencies for readings in read.values())))
+            result[name] = values * (factor * multiplier(qualifiers))
+        currencies = sorted(set().union(*(parsed.currencies for parsed in read.values())))
         if len(currencies) > 1:
             raise InputError(
                 f"{self.name}: it has amounts in {listing(currencies)}. Convert them to one"
@@ -232,5 +232,5 @@ class Table:
         return result
 
 
-def _stands_for_nothing(value: object) -> bool:
-    return value in NO_FIGURE or bool(_NOT_AVAILABLE.fullmatch(str(value)))
+def _marks_missing(value: object) -> bool:
+    return value in MISSING_MARKS or bool(_NOT_AVAILABLE.fullmatch(str(value)))

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 KM_PER_MILE = 1.609344
 KM_PER_NM = 1.852
 
-_MULTIPLES = {"000": 1e3, "000s": 1e3, "1000": 1e3, "thousand": 1e3, "thousands": 1e3}
-_MULTIPLES |= {"million": 1e6, "millions": 1e6}
+_MULTIPLIERS = {"000": 1e3, "000s": 1e3, "1000": 1e3, "thousand": 1e3, "thousands": 1e3}
+_MULTIPLIERS |= {"million": 1e6, "millions": 1e6}
 _LENGTHS = {"nautical": KM_PER_NM, "nm": KM_PER_NM, "nmi": KM_PER_NM}
 _LENGTHS |= dict.fromkeys(("miles", "mile", "mi"), KM_PER_MILE)
 _LENGTHS |= dict.fromkeys(("km", "kms", "kilometres", "kilometers"), 1.0)
@@ -30,13 +30,13 @@ _NEUTRAL = (
 )
 
 QUALIFIERS = frozenset(
-    {*map(str, range(1950, 2100)), *_MULTIPLES, *PERIODS, *CURRENCIES, *_NEUTRAL.split()}.union(
+    {*map(str, range(1950, 2100)), *_MULTIPLIERS, *PERIODS, *CURRENCIES, *_NEUTRAL.split()}.union(
         *_UNITS.values()
     )
 )
 
 
-def plain(text: str) -> str:
+def fold_text(text: str) -> str:
     """Text without case or accents."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
@@ -54,6 +54,6 @@ def period_named(qualifiers: Iterable[str]) -> str | None:
     return next((PERIODS[word] for word in sorted(qualifiers) if word in PERIODS), None)
 
 
-def multiple(qualifiers: frozenset[str]) -> float:
+def multiplier(qualifiers: frozenset[str]) -> float:
     """1,000 for a column that is given in thousands, and so on."""
-    return math.prod(_MULTIPLES.get(word, 1.0) for word in qualifiers)
+    return math.prod(_MULTIPLIERS.get(word, 1.0) for word in qualifiers)

@@ -12,7 +12,7 @@ from network.errors import InputError, listing
 from network.tables.extents import Extent, extents
 from network.tables.headers import letter
 
-MOST_SHEET_CELLS = 10_000_000
+MAX_SHEET_CELLS = 10_000_000
 _OPEN_DOCUMENT = b"opendocument.spreadsheet"
 
 
@@ -65,13 +65,13 @@ def _title(titles: list[str], choice: str, name: str) -> str:
 
 def _check_size(name: str, sizes: Mapping[str, Extent]) -> None:
     cells = {title: rows * columns for title, (rows, columns) in sizes.items()}
-    if sum(cells.values()) > MOST_SHEET_CELLS:
+    if sum(cells.values()) > MAX_SHEET_CELLS:
         largest = max(cells, key=cells.__getitem__)
         rows, columns = sizes[largest]
         others = " An import can read one sheet alone, with --sheet." if len(sizes) > 1 else ""
         raise InputError(
             f"{name}: too large. The sheet {largest!r} reaches row {rows:,} and column"
-            f" {letter(columns - 1)}, and the limit is {MOST_SHEET_CELLS:,} cells in a workbook,"
+            f" {letter(columns - 1)}, and the limit is {MAX_SHEET_CELLS:,} cells in a workbook,"
             " empty ones included. Delete any stray cells beyond the table, or save it as"
             f" CSV.{others}"
         )

@@ -14,13 +14,13 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _CHUNK = 50_000
 
 
-def guarded(text: str) -> str:
+def escape_formula(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
-def unguarded(text: str) -> str:
-    """Undo `guarded`."""
+def unescape_formula(text: str) -> str:
+    """Undo `escape_formula`."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
@@ -49,7 +49,7 @@ def read_back(path: Path, text_columns: tuple[str, ...]) -> pd.DataFrame:
                 return cells.astype("int64")
             with suppress(ValueError):
                 return cells.where(cells != "", "nan").astype(float)
-        return [unguarded(cell) for cell in cells]
+        return [unescape_formula(cell) for cell in cells]
 
     table = pd.read_csv(path, dtype=object, na_filter=False)
     return pd.DataFrame({name: restored(table[name]) for name in table})
@@ -68,5 +68,5 @@ def _cells(column: pd.Series) -> list[str]:
 
 
 def _cell(value: Any) -> str:
-    text = guarded(value) if isinstance(value, str) else str(value)
+    text = escape_formula(value) if isinstance(value, str) else str(value)
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text

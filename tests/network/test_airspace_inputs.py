@@ -210,7 +210,7 @@ def test_too_many_paths_in_a_table_are_refused(read):
 
 
 def test_too_detailed_outlines_are_refused(read, monkeypatch):
-    monkeypatch.setattr(outlines, "MOST_EDGES", 100)
+    monkeypatch.setattr(outlines, "MAX_EDGES", 100)
     with pytest.raises(InputError, match="too detailed"):
         read(airspace=collection(WEST, EAST))
 

@@ -54,8 +54,8 @@ def test_styled_and_repeated_empty_cells_do_not_count():
 
 
 def test_the_limits_on_columns_and_cells(imported, monkeypatch):
-    monkeypatch.setattr(files, "MOST_COLUMNS", 100)
-    monkeypatch.setattr(files, "MOST_CELLS", 1000)
+    monkeypatch.setattr(files, "MAX_COLUMNS", 100)
+    monkeypatch.setattr(files, "MAX_CELLS", 1000)
     assert daily(imported(columns(100))) == {"BGO-OSL": 100}
     for content in (columns(101), columns(100, rows=10)):
         with pytest.raises(InputError, match="100 columns, 1,000 cells"):

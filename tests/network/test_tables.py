@@ -192,7 +192,7 @@ def test_a_bad_table_names_its_row_and_the_fix(routes_from, content, message):
         routes_from(content)
 
 
-@pytest.mark.parametrize("limit", ["MOST_ROWS", "MOST_BYTES"])
+@pytest.mark.parametrize("limit", ["MAX_ROWS", "MAX_BYTES"])
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, zipped])
 def test_the_size_limit_counts_after_decompression(routes_from, monkeypatch, limit, pack):
     monkeypatch.setattr(files, limit, 5000)

@@ -13,7 +13,7 @@ from network.statistics.formats.format import Format
 from network.tables.dates import period_of
 from network.tables.grids import Column, as_text
 from network.tables.headers import Heading, key
-from network.tables.table import Opened, Table
+from network.tables.table import OpenedTable, Table
 
 # Passengers on board fill the seats of a flight, so they come before passengers carried.
 _ON_BOARD, _CARRIED, _FLIGHTS, _SEATS = _MEASURES = ("PAS_BRD", "PAS_CRD", "CAF_PAS", "ST_PAS")
@@ -27,7 +27,7 @@ _DOWNLOAD = (
 )
 
 
-def _reshape(opened: Opened) -> Table:
+def _reshape(opened: OpenedTable) -> Table:
     """A row per airport pair and period."""
     is_long = "obsvalue" in map(_dimension, opened.header.labels)
     table, series, figures = _from_rows(opened) if is_long else _from_columns(opened)
@@ -80,7 +80,7 @@ def _ends(pairs: pd.Series) -> pd.DataFrame:
     return parts.iloc[codes].set_axis(pairs.index)
 
 
-def _from_columns(opened: Opened) -> tuple[Table, pd.DataFrame, pd.DataFrame]:
+def _from_columns(opened: OpenedTable) -> tuple[Table, pd.DataFrame, pd.DataFrame]:
     """The TSV as a table, each row's measure and pair, and the figures of the wanted measures."""
     labels = opened.header.labels
     periods = [i for i, label in enumerate(labels) if period_of(label)]
@@ -105,7 +105,7 @@ def _from_columns(opened: Opened) -> tuple[Table, pd.DataFrame, pd.DataFrame]:
     return table, series, wanted.iloc[row].assign(period=times[period], value=values[period, row])
 
 
-def _from_rows(opened: Opened) -> tuple[Table, pd.DataFrame, pd.DataFrame]:
+def _from_rows(opened: OpenedTable) -> tuple[Table, pd.DataFrame, pd.DataFrame]:
     """The same for SDMX-CSV, in which a withheld figure is empty and has a flag beside it."""
     wanted = ("trameas", "airppr", "timeperiod", "obsvalue", "obsflag", "confstatus")
     fields = {

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from network.tables.numbers import Mark
-from network.tables.table import Opened, Table
+from network.tables.table import OpenedTable, Table
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Format:
     decimal: Mark | None = None  # for values that nothing in the file settles
     pooled: bool = False  # whether each file is one country's part of the same data set
     charter_classes: tuple[str, ...] = ()  # the values of `service_class` that are not scheduled
-    reshape: Callable[[Opened], Table] | None = None  # for a file that is not a row per route
+    reshape: Callable[[OpenedTable], Table] | None = None  # for a file that is not a row per route
     # Given the first rows of a file that has no routes, why this publisher's export is of no use.
     refusal: Callable[[list[list[str]]], str | None] | None = None
 

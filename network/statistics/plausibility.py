@@ -14,15 +14,15 @@ from network.inputs import route_names
 from network.places import Place, is_code
 from network.statistics.records import Records
 
-BUSIEST_ROUTE = 60_000  # passengers a day, with room to spare
+MAX_DAILY_PASSENGERS = 60_000  # passengers a day, with room to spare
 _FAR_KM, _METROPOLIS_KM = 1000, 70
 _CORRECT = "If that is wrong, add the country, as in 'Kochi, IN', or use --airports."
 
 
-def doubts(routes: pd.DataFrame, places: Mapping[str, Place]) -> list[str]:
+def route_warnings(routes: pd.DataFrame, places: Mapping[str, Place]) -> list[str]:
     """Warnings about the finished routes, the busiest of which comes first."""
     found = []
-    if routes["passengers"][0] > BUSIEST_ROUTE:
+    if routes["passengers"][0] > MAX_DAILY_PASSENGERS:
         found.append(
             f"{route_names(routes)[0]} has {routes['passengers'][0]:,.0f} passengers a day, which"
             " is implausible. If the figures are for a longer period, say which, as in --per year."
@@ -30,7 +30,7 @@ def doubts(routes: pd.DataFrame, places: Mapping[str, Place]) -> list[str]:
     return found + _misplaced(routes, places) + _within_cities(places)
 
 
-def added_directions(file: Records, numbers: Mapping[str, int]) -> str | None:
+def double_count_warning(file: Records, numbers: Mapping[str, int]) -> str | None:
     """Point out where A-B and B-A were added though each may hold the whole route."""
     if file.format.both_directions or file.format.signature:
         return None

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-SERIOUS = 0.05  # a larger share is announced before anything else
+ALERT_SHARE = 0.05  # a larger share is announced before anything else
 
 
-class _Loss(NamedTuple):
+class _DroppedTraffic(NamedTuple):
     what: str
     cause: str
     passengers: float  # a day
@@ -14,10 +14,10 @@ class _Loss(NamedTuple):
 
 
 @dataclass
-class Losses:
+class DropLog:
     """Entries are sentences, or losses whose share is known only once the rest is added up."""
 
-    entries: list[str | _Loss] = field(default_factory=list)
+    entries: list[str | _DroppedTraffic] = field(default_factory=list)
     uncounted: list[str] = field(default_factory=list)  # serious losses of an unknown size
 
     def note(self, sentence: str) -> None:
@@ -26,7 +26,7 @@ class Losses:
 
     def add(self, what: str, cause: str, passengers: float, advice: str = "") -> None:
         """Record lost passengers. `cause` is a few words for the summary."""
-        self.entries.append(_Loss(what, cause, passengers, advice))
+        self.entries.append(_DroppedTraffic(what, cause, passengers, advice))
 
     def sentences(self, kept: float) -> list[str]:
         """Every entry in words, given the passengers a day that were kept."""
@@ -43,7 +43,7 @@ class Losses:
         """The losses that the user must not miss."""
         causes = self._by_cause()
         total = kept + sum(causes.values())
-        if 1 - kept / total <= SERIOUS:
+        if 1 - kept / total <= ALERT_SHARE:
             return self.uncounted
         largest = sorted(causes, key=causes.__getitem__, reverse=True)
         parts = ", ".join(f"{_percent(causes[cause] / total)} {cause}" for cause in largest)
