@@ -1,6 +1,6 @@
 """Read and check a scenario's own tables. Each frame is indexed by its rows in the file."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
@@ -71,14 +71,8 @@ class Reader:
 
     def international(self, source: Source) -> pd.DataFrame:
         """The international routes, whose traffic is fixed."""
-        required = [
-            "block_hours",
-            "flights",
-            "passengers",
-            "fare",
-            "cost_per_flight",
-            "fee_cap_share",
-        ]
+        required = ["block_hours", "flights", "passengers", "fare"]
+        required += ["cost_per_flight", "fee_cap_share"]
         opened = OpenedTable.of(source, fields.INTERNATIONAL, fields.ENDS)
         table, routes = self.read(opened, fields.INTERNATIONAL, fields.ENDS, required)
         _check_pairs(table, routes)
@@ -107,14 +101,7 @@ class Reader:
         known = dict(zip(routes["destination"] + "-" + routes["origin"], names, strict=True))
         known |= dict(zip(names, names, strict=True))
         for column in pair:
-            unknown = ~links[column].isin(list(known)).to_numpy()
-            near = suggestion(links[column].iloc[unknown.argmax()], names) if unknown.any() else ""
-            table.refuse(
-                unknown,
-                column,
-                "which is no route of the route table. Name one as ORIGIN-DESTINATION, or remove"
-                f" the row.{near}",
-            )
+            refuse_unknown_routes(table, links[column], known, names)
             links[column] = links[column].map(known)
         own = (links["route"] == links["other"]).to_numpy()
         table.refuse(own, "other", "the route itself. Its own slope belongs in the route table.")
@@ -158,6 +145,16 @@ def route_names(routes: pd.DataFrame) -> list[str]:
     """ORIGIN-DESTINATION for each row."""
     names: list[str] = (routes["origin"] + "-" + routes["destination"]).tolist()
     return names
+
+
+def refuse_unknown_routes(
+    table: Table, cells: pd.Series, known: Collection[str], names: Sequence[str]
+) -> None:
+    """Refuse a cell that is no `known` spelling of a route, and suggest the nearest of `names`."""
+    unknown = ~cells.isin(list(known)).to_numpy()
+    near = suggestion(cells.iloc[unknown.argmax()], names) if unknown.any() else ""
+    advice = f"Name one as ORIGIN-DESTINATION, or remove the row.{near}"
+    table.refuse(unknown, cells.name, f"which is no route of the route table. {advice}")
 
 
 def _check_pairs(table: Table, routes: pd.DataFrame) -> None:

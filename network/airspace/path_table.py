@@ -7,7 +7,7 @@ from network.airspace.paths import FREE, OUTSIDE, OUTSIDE_NAME, Paths, check_siz
 from network.airspace.zone_table import ZONE_ALIASES
 from network.arrays import Array
 from network.errors import InputError, listing, suggestion
-from network.inputs import Reader, route_names
+from network.inputs import Reader, refuse_unknown_routes, route_names
 from network.tables.headers import Vocabulary
 from network.tables.table import OpenedTable, Source, Table
 from network.tables.units import unit_factor
@@ -68,16 +68,8 @@ def _routes(table: Table, legs: pd.DataFrame, routes: pd.DataFrame) -> tuple[Arr
     names = route_names(routes)
     spellings = [*names, *(routes["destination"] + "-" + routes["origin"])]
     known = {name: position for position, name in reversed(list(enumerate(spellings)))}
-    found = legs["route"].map(known)
-    unknown = found.isna().to_numpy()
-    near = suggestion(legs["route"].iloc[unknown.argmax()], names) if unknown.any() else ""
-    table.refuse(
-        unknown,
-        "route",
-        "which is no route of the route table. Name one as ORIGIN-DESTINATION, or remove the"
-        f" row.{near}",
-    )
-    backwards, route = np.divmod(found.to_numpy(int), len(names))
+    refuse_unknown_routes(table, legs["route"], known, names)
+    backwards, route = np.divmod(legs["route"].map(known).to_numpy(int), len(names))
     missing = np.flatnonzero(np.bincount(route, minlength=len(names)) == 0)
     if len(missing):
         raise InputError(

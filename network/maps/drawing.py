@@ -1,6 +1,7 @@
 """Draw flows on a layout with Matplotlib."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from matplotlib import colormaps, patheffects
@@ -81,21 +82,10 @@ def prepare(ax: Axes, layout: Layout) -> tuple[float, float]:
 def draw_land(ax: Axes, panel: Panel, depth: int = 0) -> Rectangle:
     """Draw a panel's sea, land and border, and return its frame."""
     mapped = bool(panel.home or panel.abroad) or depth > 0
-    frame = Rectangle(
-        tuple(panel.corner), *panel.size, fc=SEA if mapped else LAND, lw=0, zorder=depth
-    )
+    rectangle = partial(Rectangle, tuple(panel.corner), *panel.size)
+    frame = rectangle(fc=SEA if mapped else LAND, lw=0, zorder=depth)
     ax.add_patch(frame)
-    ax.add_patch(
-        Rectangle(
-            tuple(panel.corner),
-            *panel.size,
-            fill=False,
-            ec=COAST,
-            lw=0.6,
-            zorder=depth + 0.9,
-            clip_on=False,
-        )
-    )
+    ax.add_patch(rectangle(fill=False, ec=COAST, lw=0.6, zorder=depth + 0.9, clip_on=False))
     add_within(ax, frame, PolyCollection(panel.abroad, fc=ABROAD, ec=BORDER, lw=0.3))
     add_within(ax, frame, PolyCollection(panel.home, fc=LAND, ec=COAST, lw=0.5))
     add_within(ax, frame, LineCollection(panel.states, colors=BORDER, lw=0.25))

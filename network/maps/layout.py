@@ -59,9 +59,7 @@ def lay_out(graph: Network) -> Layout:
     """A map if most routes have coordinates at both ends, and otherwise a drawing of the graph."""
     airports = [name for name in graph if name not in graph.aliases]
     routes = under_one_name(graph.routes, graph.aliases)
-    traffic = routes[
-        "demand_intercept" if "demand_intercept" in routes else "passengers"
-    ].to_numpy()
+    traffic = routes.get("demand_intercept", routes.get("passengers")).to_numpy()
     ends = np.column_stack(
         [pd.Index(airports).get_indexer(routes[end]) for end in ("origin", "destination")]
     )
@@ -73,11 +71,8 @@ def lay_out(graph: Network) -> Layout:
     located = ~np.isnan(points[:, 0])
     drawn = np.flatnonzero(located[ends].all(axis=1))
     if len(drawn) <= len(ends) / 2:
-        return _schematic(
-            nx.relabel_nodes(nx.Graph(graph), graph.aliases) if graph.aliases else graph,
-            airports,
-            ends,
-        )
+        merged = nx.relabel_nodes(nx.Graph(graph), graph.aliases) if graph.aliases else graph
+        return _schematic(merged, airports, ends)
 
     weight = np.bincount(ends.ravel(), np.repeat(traffic + 1e-9, 2), len(airports))
     used = np.unique(ends[drawn])
@@ -99,15 +94,8 @@ def lay_out(graph: Network) -> Layout:
     views = [(main, project, low, high, np.zeros(2), np.array([1.0, height]))]
     for group, corner in zip(remote, corners, strict=True):
         own = Projection.around(points[group])
-        views.append(
-            (
-                group,
-                own,
-                *_with_aspect(*_bounding_box(own(points[group]), 500, 0.16), INSET[1] / INSET[0]),
-                corner,
-                INSET,
-            )
-        )
+        box = _with_aspect(*_bounding_box(own(points[group]), 500, 0.16), INSET[1] / INSET[0])
+        views.append((group, own, *box, corner, INSET))
     panels, place = [], partial(_placed, project, low, width)
     for group, project, low, high, corner, size in views:
         scale = size[0] / (high - low)[0]
@@ -122,11 +110,8 @@ def lay_out(graph: Network) -> Layout:
                 if layer == "states":
                     panel.states.extend(rings)
                 else:
-                    (
-                        panel.home
-                        if zoned or share_inside(rings, spots[group]) > 0.01
-                        else panel.abroad
-                    ).extend(rings)
+                    is_home = zoned or share_inside(rings, spots[group]) > 0.01
+                    (panel.home if is_home else panel.abroad).extend(rings)
         panels.append(panel)
     return Layout(height, panels, airports, spots, ends, len(ends) - len(drawn), place)
 

@@ -83,10 +83,7 @@ def assign(opened: OpenedTable, field: str, positions: list[int], unit: frozense
     """Give a field its column, which no other field may then have."""
     header = opened.header
     if len(positions) > 1 and not (field in ("route", "origin") and len(positions) == 2):
-        raise InputError(
-            f"{opened.name}: {field.rstrip('+')} could be in any of the columns"
-            f" {listing(map(header.describe, positions), 15)}. {opened.column_advice}"
-        )
+        raise opened.ambiguous_columns(f"{field.rstrip('+')} could be in any of", positions)
     position = positions[0]
     for other in [name for name, at in header.fields.items() if at.position == position]:
         del header.fields[other]

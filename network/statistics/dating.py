@@ -48,7 +48,7 @@ def find_dates(table: Table, unmapped: Mapping[str, Heading], title_years: Colle
     lacks_year = finer and not any(map(dates.is_date, table.text(finer[0]).values))
     if lacks_year and "year" not in table.columns and len(title_years) == 1:
         table.columns["year"] = Column(np.zeros(len(table.rows), dtype=int), [*title_years])
-        table.fields["year"] = Heading(-1, "the title's year", frozenset())
+        table.fields["year"] = Heading(-1, "the title's year")
 
 
 def _kind_of_time(table: Table, label: set[str], values: list[str]) -> str | None:

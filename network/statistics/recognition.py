@@ -97,7 +97,7 @@ def _read_general(wide: WideTable, keys: tuple[str, ...]) -> Table:
         ).union(*wide.series.values())
     unused = [i for i, label in enumerate(header.labels) if label and i not in used]
     unmapped = {
-        f"#{position}": Heading(position, header.labels[position], frozenset())
+        f"#{position}": Heading(position, header.labels[position])
         for position in [i for i in unused if i not in wide.dated][:_MAX_UNMAPPED_COLUMNS]
     }
     table = without_subtotals(wide.read(keys, unmapped), keys, list(unmapped))

@@ -106,7 +106,7 @@ class WideTable:
             label = plain.pop("flights").label
             self.notes.append(f"{self.opened.name}: {label!r} names no period, and is not used.")
         by_time = {name: self._by_time(name) for name in self.series}
-        cells = {f"@{i}": Heading(i, "", frozenset()) for at in self.series.values() for i in at}
+        cells = {f"@{i}": Heading(i, "") for at in self.series.values() for i in at}
         return self._melted(self.opened.read(keys, plain | cells), plain, by_time)
 
     def _melted(
@@ -134,7 +134,7 @@ class WideTable:
         dated = "year" if has_finer else "period"
         columns[dated] = Column(times, list(filled)).take(np.arange(len(rows)))
         headings = plain | {name: self._heading(name) for name in by_time}
-        headings[dated] = Heading(0, PERIODS_LABEL, frozenset())
+        headings[dated] = Heading(0, PERIODS_LABEL)
         note = f"{table.name}: read a column of passengers for each of {listing(filled, 12)}."
         notes = [*table.notes, note, *self.notes]
         return replace(table, fields=headings, columns=columns, rows=table.rows[rows], notes=notes)
@@ -145,11 +145,7 @@ class WideTable:
         found = {self.dated[position][0]: position for position in positions}
         scales = {multiplier(frozenset(words(self.dated[position][1]))) for position in positions}
         if len(found) < len(positions) or len(scales) > 1:
-            raise InputError(
-                f"{self.opened.name}: {name.rstrip('+')} could be in any of the columns"
-                f" {listing(map(self.opened.header.describe, positions), 15)}."
-                f" {self.opened.column_advice}"
-            )
+            raise self.opened.ambiguous_columns(f"{name.rstrip('+')} could be in any of", positions)
         return found
 
     def _heading(self, name: str) -> Heading:

@@ -26,7 +26,7 @@ class Heading(NamedTuple):
 
     position: int
     label: str
-    qualifiers: frozenset[str]
+    qualifiers: frozenset[str] = frozenset()
     rank: tuple[int, ...] = ()
 
 

@@ -118,15 +118,17 @@ class OpenedTable:
             )
         return table
 
+    def ambiguous_columns(self, problem: str, positions: Sequence[int]) -> InputError:
+        """An error that lists the columns which could hold a field, and says how to choose one."""
+        columns = listing(map(self.header.describe, positions), 15)
+        return InputError(f"{self.name}: {problem} the columns {columns}. {self.column_advice}")
+
     def _refuse_a_span(self, heading: Heading) -> None:
         """A heading over several columns does not say which of them holds its field."""
         taken = {other.position for other in self.header.fields.values()} - {heading.position}
         choices = [i for i in self.header.under(heading.label) if i not in taken]
         if len(choices) > 1:
-            raise InputError(
-                f"{self.name}: the heading {heading.label!r} spans the columns"
-                f" {listing(map(self.header.describe, choices), 15)}. {self.column_advice}"
-            )
+            raise self.ambiguous_columns(f"the heading {heading.label!r} spans", choices)
 
 
 @dataclass(eq=False)

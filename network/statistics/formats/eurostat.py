@@ -62,7 +62,7 @@ def _reshape(opened: OpenedTable) -> Table:
     counted_pairs = set(series["pair"][series["measure"].isin([_ON_BOARD, _CARRIED])])
     if others := sorted(set(series["pair"]) - counted_pairs):
         notes.append(f"{table.name}: neither PAS_BRD nor PAS_CRD is given for {listing(others)}.")
-    fields = {name: Heading(0, name, frozenset()) for name in columns}
+    fields = {name: Heading(0, name) for name in columns}
     return Table(table.name, fields, columns, rows["row"].to_numpy(), notes=notes)
 
 
@@ -88,7 +88,7 @@ def _from_columns(opened: OpenedTable) -> tuple[Table, pd.DataFrame, pd.DataFram
     if not periods:
         raise InputError(f"{opened.name}: it has no columns of periods. {_DOWNLOAD}")
     table = opened.read(
-        [str(packed[-1])], {str(i): Heading(i, labels[i], frozenset()) for i in packed + periods}
+        [str(packed[-1])], {str(i): Heading(i, labels[i]) for i in packed + periods}
     )
     dimensions = {}
     for i in packed:
@@ -109,7 +109,7 @@ def _from_rows(opened: OpenedTable) -> tuple[Table, pd.DataFrame, pd.DataFrame]:
     """The same for SDMX-CSV, in which a withheld figure is empty and has a flag beside it."""
     wanted = ("trameas", "airppr", "timeperiod", "obsvalue", "obsflag", "confstatus")
     fields = {
-        _dimension(label): Heading(i, label, frozenset())
+        _dimension(label): Heading(i, label)
         for i, label in enumerate(opened.header.labels)
         if _dimension(label) in wanted
     }
