@@ -23,7 +23,7 @@ FILLED = ("fare", "flights", "seats", "distance_km", "block_hours")
 
 
 class Defaults(NamedTuple):
-    """The scenario's `[defaults]`."""
+    """The values that fill a route table's gaps, as in the scenario's `[defaults]`."""
 
     seats: float = 160.0
     load_factor: float = 1.0
@@ -37,7 +37,10 @@ IMPORTED = Defaults(load_factor=0.83)
 
 
 def without_assumptions(routes: pd.DataFrame, lengths: Array) -> pd.DataFrame:
-    """Empty the cells that the `assumed` column names, unless someone has edited them."""
+    """Empty the cells that an import filled with defaults, so that the scenario's own apply.
+
+    The `assumed` column names those cells. One that has since been edited is kept.
+    """
     if "assumed" not in routes:
         return routes
     marked = {
@@ -52,7 +55,7 @@ def without_assumptions(routes: pd.DataFrame, lengths: Array) -> pd.DataFrame:
 
 
 def with_assumptions(routes: pd.DataFrame, airports: pd.DataFrame) -> pd.DataFrame:
-    """Observations as an import writes them: with every gap filled, and named in `assumed`."""
+    """Fill every gap with the import's defaults, and name the filled cells in `assumed`."""
     shown = ["passengers", *FILLED]
     gaps = routes.reindex(columns=shown).isna()
     filled = complete(routes, route_lengths(routes, airports), IMPORTED)
@@ -70,7 +73,10 @@ def usual_mtow(seats: Array) -> Array:
 
 
 def fuel_kg(km: Array, mtow_t: Array, climbs: float = 1.0) -> Array:
-    """The fuel that a flight burns. With no `climbs`, it is that of extra distance en route."""
+    """The kg of fuel burnt over `km` by an aircraft with a take-off weight of `mtow_t` tonnes.
+
+    Set `climbs` to 0 for the fuel of a detour alone, without taxiing and climbing.
+    """
     burn = np.interp(mtow_t, _BURN_MTOW_T, _BURN_KG) * np.maximum(1.0, mtow_t / _BURN_MTOW_T[-1])
     kg: Array = burn * (km + climbs * _CLIMB_KM) * (60 / _CRUISE_KMH)
     return kg

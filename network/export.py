@@ -1,4 +1,4 @@
-"""The graph in formats that other tools open."""
+"""Export the graph as GraphML or GeoJSON."""
 
 import json
 import math
@@ -16,7 +16,7 @@ from network.geography import degrees, great_circles, unit_vectors
 
 
 def export(graph: nx.Graph, path: Path, suffix: str, nodes: str = "airport") -> None:
-    """Write GraphML or GeoJSON, as the suffix says. `nodes` says what they are."""
+    """Write GraphML or GeoJSON, by `suffix`. `nodes` is GeoJSON's property for a node's name."""
     if suffix == ".graphml":
         nx.write_graphml(_for_xml(graph), path)
     elif suffix in (".geojson", ".json"):
@@ -27,7 +27,7 @@ def export(graph: nx.Graph, path: Path, suffix: str, nodes: str = "airport") -> 
 
 
 def _flat_attributes(data: dict[str, Any]) -> dict[str, Any]:
-    """Without missing values. A route's paths become JSON text, since attributes are flat."""
+    """Attributes without missing values, and with a route's paths as JSON text."""
     return {
         name: json.dumps(dict(value)) if isinstance(value, Mapping) else value
         for name, value in data.items()

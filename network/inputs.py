@@ -29,7 +29,10 @@ _RANGES = {
 
 @dataclass
 class Reader:
-    """Reads tables with one decimal setting, and gathers what the user should be told."""
+    """Reads and checks a scenario's tables, and collects `notes` for the user.
+
+    `decimal` is the decimal mark of all the tables, or None to infer it for each.
+    """
 
     decimal: Mark | None = None
     decimal_advice: str = 'Set network.decimal to "." or "," in the scenario.'
@@ -79,7 +82,7 @@ class Reader:
         return routes
 
     def airports(self, source: Source) -> pd.DataFrame:
-        """Coordinates by airport."""
+        """The airport table: latitudes and longitudes in degrees, and perhaps names."""
         opened = OpenedTable.of(source, fields.AIRPORTS, ["airport"])
         found = opened.header.fields
         if "airport" not in found and "name" in found:
@@ -93,7 +96,7 @@ class Reader:
         return airports
 
     def cross_effects(self, source: Source, routes: pd.DataFrame) -> pd.DataFrame:
-        """Links between routes, each named as in the route table, whichever way it was written."""
+        """The cross effects on demand between routes, with names respelt as in the route table."""
         pair = ["route", "other"]
         opened = OpenedTable.of(source, fields.CROSS_EFFECTS, pair)
         table, links = self.read(opened, fields.CROSS_EFFECTS, pair, ["slope"])
@@ -116,7 +119,11 @@ class Reader:
         required: Sequence[str],
         words: Sequence[str] = (),
     ) -> tuple[Table, pd.DataFrame]:
-        """Any table. `keys` name each row, `required` are numbers, and `words` are other text."""
+        """Read any table and check its ranges. Returns it as a `Table`, for errors, and as a frame.
+
+        `keys` identify a row, `required` are the numeric fields that may have no gaps, and `words`
+        are the other fields that hold text.
+        """
         texts = {*_TEXT, *keys, *words}
         opened.require([*keys, *required])
         table = opened.read(keys)

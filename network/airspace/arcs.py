@@ -42,7 +42,10 @@ def path_name(offset: float) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
-    """The same offsets on each route. Path p is offset p % count of route p // count."""
+    """The candidate paths of every route, as arcs with the same `count` offsets on each.
+
+    Path p is the arc with offset p % count on route p // count.
+    """
 
     axes: Array  # (routes, 3, 3): unit vectors to the middle, ahead and to the left
     half_angle: Array  # a, by route
@@ -75,7 +78,7 @@ class Arcs:
 
 
 class ArcLength:
-    """Converts between progress along arcs and the kilometres flown from their origins."""
+    """Arc-length parametrisation: converts between progress u and kilometres from the origin."""
 
     def __init__(self, arcs: Arcs) -> None:
         half, offset = arcs.half_angle[:, None, None], arcs.offsets[:, None]

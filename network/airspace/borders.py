@@ -18,7 +18,11 @@ _ENDS = ["x0", "y0", "x1", "y1"]
 
 @dataclass(frozen=True, eq=False)
 class Borders:
-    """A chain fits in a small circle, so a route can pass over most chains at a glance."""
+    """Zones' borders, cut into chains of edges with the same zone on each side.
+
+    Each chain has a bounding circle, `centre` and `radius`, so that one test rules out most of the
+    chains for a route.
+    """
 
     shapes: Sequence[shapely.Geometry]
     vertices: Array  # (chains, 3, vertices): unit vectors; a short chain repeats its last

@@ -19,7 +19,10 @@ PERTURBATION = 1e-8
 
 
 class Crossings(NamedTuple):
-    """Sorted by path, and along each. `before` and `after` are zones."""
+    """The points where paths cross borders, sorted by path and then by progress along it.
+
+    `before` and `after` are the zone that is left and the zone that is entered.
+    """
 
     path: Array
     progress: Array
@@ -28,7 +31,10 @@ class Crossings(NamedTuple):
 
 
 def crossings(arcs: Arcs, borders: Borders) -> Crossings:
-    """Every crossing, except some within an edge's length of an airport, where flight is free."""
+    """Find where arcs cross borders.
+
+    A crossing within an edge's length of an airport may be missed, but flight there is free.
+    """
     count = len(arcs.offsets)
     route, chain = _nearby(arcs, borders)
     middle, ahead, left = (arcs.axes[route] @ borders.vertices[chain]).transpose(1, 0, 2)

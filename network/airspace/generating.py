@@ -18,7 +18,7 @@ _UNCERTAIN_LEG_KM = 10.0
 
 
 def generate(arcs: Arcs, outlines: Mapping[str, shapely.Geometry]) -> Paths:
-    """The arcs' paths, with zones in the order of `outlines`."""
+    """Cut every arc into legs by zone. Zones are numbered in the order of `outlines`."""
     borders = Borders.of(list(outlines.values()))
     routes, count = len(arcs.half_angle), len(arcs.offsets)
     step = max(1, _PAIRS_AT_ONCE // (len(borders.radius) + count))
@@ -70,11 +70,11 @@ def _legs(arcs: Arcs, borders: Borders) -> tuple[Array, Array, Array]:
 
 
 def _zones(on_entry: Array, on_exit: Array, km: Array) -> tuple[Array, Array]:
-    """Legs' zones according to the crossings at their ends, and the mask of those in doubt.
+    """Legs' zones according to the crossings at their ends, and the mask of the uncertain ones.
 
-    A leg with no crossing is in doubt. So is one whose crossings disagree, and so is a brief one:
-    at a seam such as the date line, or a border that two neighbours drew slightly differently,
-    two crossings may be sorted the wrong way round. That doubt extends to the legs on either side.
+    A leg is uncertain if it has no crossing, if its crossings disagree, or if it is short: at a
+    seam such as the date line, or a border that two neighbours drew slightly differently, two
+    crossings may be sorted the wrong way round. The legs on either side are then uncertain too.
     """
     zone = np.where(on_entry == _UNKNOWN, on_exit, on_entry)
     disputed = ((on_exit != _UNKNOWN) & (on_exit != zone)) | (km < _UNCERTAIN_LEG_KM)

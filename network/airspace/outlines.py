@@ -54,13 +54,13 @@ def read_outlines(
 
 
 def _spans_date_line(polygon: shapely.Polygon) -> bool:
-    """Whether an edge looks meant to cross the date line. One right round the globe does not."""
+    """Whether an edge looks meant to cross the date line: it spans between 180° and 360°."""
     span = np.abs(np.diff(shapely.get_coordinates(polygon.exterior)[:, 0]))
     return bool(((span > 180) & (span < 360)).any())
 
 
 def _dissolved(polygons: list[shapely.Polygon]) -> shapely.Geometry:
-    """Polygons that need no cutting or merging stay as they are, so a saved file reloads alike."""
+    """Merge a zone's polygons. Those that need no cut or union are kept, and reload alike."""
     pieces = [piece for polygon in polygons for piece in _cut_at_date_line(polygon)]
     whole = pieces[0] if len(pieces) == 1 else shapely.MultiPolygon(pieces)
     return whole if whole.is_valid else shapely.union_all(shapely.make_valid(pieces))

@@ -75,7 +75,7 @@ class Paths:
 
     @property
     def first_of_route(self) -> Array:
-        """Each route's first path, as `np.add.reduceat` and its kin want it."""
+        """The index of each route's first path, for `np.add.reduceat` and the like."""
         return np.flatnonzero(np.diff(self.route, prepend=-1))
 
     def names_of(self, leg_zone: Array) -> list[str]:
@@ -95,7 +95,7 @@ class Paths:
 
 
 class RoutePaths(Mapping[str, list[tuple[str, float]]]):
-    """What an edge of the graph holds: `Paths.of_route`, spelt out only if someone looks."""
+    """One route's paths by name, as an edge of the graph holds them. They are built lazily."""
 
     def __init__(self, paths: Paths, position: int) -> None:
         self._paths, self._position = paths, position
@@ -118,7 +118,7 @@ class RoutePaths(Mapping[str, list[tuple[str, float]]]):
 
 
 def check_size(file: str, routes: int, paths: int, zones: int) -> None:
-    """Refuse a sky beyond the limit. `paths` counts those of all routes together."""
+    """Refuse an airspace that is too large. `paths` counts those of all routes together."""
     if paths * zones > MAX_PATH_ZONE_PAIRS:
         raise InputError(
             f"{file}: too large. {counted(routes, 'route')} with {counted(paths, 'path')} in all, "

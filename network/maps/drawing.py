@@ -31,7 +31,10 @@ DIVERGING = LinearSegmentedColormap.from_list(
 
 @dataclass(frozen=True, eq=False)
 class Flows:
-    """What to show on each route. `most` is the traffic that gets the widest line."""
+    """The data of a flow map, by route: `traffic` sets a line's width, and `values` its colour.
+
+    `most` is the traffic that gets the widest line. Routes that are `closed` are dashed.
+    """
 
     traffic: Array
     values: Array
@@ -44,7 +47,7 @@ class Flows:
 
 
 def plain(text: str) -> str:
-    """Users' text, with nothing that Matplotlib would read as mathematics."""
+    """Escape dollar signs, so that Matplotlib does not read users' text as mathematics."""
     return text.replace("$", r"\$")
 
 
@@ -70,7 +73,7 @@ def opacity(layout: Layout, share: Array) -> Array:
 
 
 def prepare(ax: Axes, layout: Layout) -> tuple[float, float]:
-    """Fit the axes to a layout and its legends. Returns the points in a unit, and the font size."""
+    """Fit the axes to a layout and its legends. Returns points per frame unit, and a font size."""
     ax.set(xlim=(0, 1), ylim=(-LEGEND_HEIGHT, layout.height), aspect="equal")
     ax.set_axis_off()
     ax.apply_aspect()
@@ -93,7 +96,7 @@ def draw_land(ax: Axes, panel: Panel, depth: int = 0) -> Rectangle:
 
 
 def add_within(ax: Axes, frame: Rectangle, layer: Collection) -> None:
-    """Add a layer above those that the frame has so far."""
+    """Add a layer on top of a panel's others, clipped to its frame."""
     layer.set_zorder(frame.get_zorder() + 0.5)
     ax.add_collection(layer, autolim=False)
     layer.set_clip_path(frame)
@@ -102,7 +105,7 @@ def add_within(ax: Axes, frame: Rectangle, layer: Collection) -> None:
 def width_key(
     ax: Axes, layout: Layout, label: str, most: float, points: float, font: float
 ) -> None:
-    """A key to the lines' widths, below the map."""
+    """Draw the legend of line widths below the map. `most` is the widest line's traffic."""
     ax.text(0, TITLE_Y, plain(label), size=font, color=INK, va="center")
     rounds = np.outer(10 ** (np.floor(np.log10(most)) + np.arange(-1, 1)), [1, 2, 5]).ravel()
     for index, step in enumerate(rounds[rounds <= most][-3:]):
@@ -116,7 +119,7 @@ def width_key(
 def colour_bar(
     ax: Axes, left: float, label: str, norm: Normalize, palette: Colormap, font: float
 ) -> None:
-    """A key to colours, below the map."""
+    """Draw the colour bar below the map."""
     ax.text(left, TITLE_Y, plain(label), size=font, color=INK, va="center")
     bar = ax.inset_axes((left, KEY_Y - 0.007, 0.4, 0.014), transform=ax.transData)
     scale = ax.figure.colorbar(ScalarMappable(norm, palette), cax=bar, orientation="horizontal")

@@ -16,7 +16,7 @@ _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1.3, 0), (-1.3, 0), (0, 1.3), (0,
 
 
 class Label(NamedTuple):
-    """Text centred on a point, within half-sizes that no other label enters."""
+    """A label's text and bounding box: its centre, and half its width and height."""
 
     text: str
     centre: Array
@@ -24,7 +24,7 @@ class Label(NamedTuple):
 
 
 def short_name(airport: str, data: Mapping[str, Any]) -> str:
-    """An IATA code as it is, an ICAO code as its city, and a city without its state."""
+    """An airport's name on a map: an IATA code, an ICAO code's city, or a city less its state."""
     name = airport if len(airport) <= 3 else data.get("name") or airport
     if len(airport) == 4 and is_code(airport) and (listed := by_code(airport)):
         is_users_own = name not in (airport, listed.name)

@@ -27,7 +27,10 @@ INSET = np.array([0.16, 0.125])
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """A rectangle of the frame. `paths` has the points of each route listed in `routes`."""
+    """The main map or an inset: a rectangle of the frame, with its routes and its land.
+
+    `corner` is its lower left. `paths` has the points along each route that `routes` lists.
+    """
 
     corner: Array
     size: Array
@@ -40,7 +43,11 @@ class Panel:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`spots` has a point per airport, and `ends` the two airports of each route, by position."""
+    """Positions on a map, in frame units: the frame is 1 wide and `height` high.
+
+    `spots` has each airport's (x, y), and `ends` each route's two airports, as indices into it. The
+    first of `panels` is the main map, and the rest are insets.
+    """
 
     height: float
     panels: list[Panel]
@@ -124,7 +131,10 @@ def _placed(project: Projection, low: Array, width: float, points: Array) -> Arr
 def _airports_in_zones(
     graph: Network, where: list[list[float]], weight: Array, used: Array
 ) -> list[Array]:
-    """Where zones have outlines, their airports are the map, less a few far out. Else nothing."""
+    """The airports that set the map's extent: those inside the zones, less a few outliers.
+
+    The list holds that one group. It is empty if the zones have no outlines or little traffic.
+    """
     if not (graph.sky and graph.sky.outlines):
         return []
     import shapely  # Only zones need it, and it is slow to load.
@@ -148,7 +158,7 @@ def _airports_in_zones(
 
 
 def _clusters(points: Array, members: Array, reach_km: float) -> list[Array]:
-    """Sets of airports that hops of at most this length connect."""
+    """Single-linkage clusters: the sets of airports that hops of up to `reach_km` connect."""
     groups, left = [], members
     while left.size:
         group, left = [int(left[0])], left[1:]
@@ -192,7 +202,7 @@ def _bounding_box(flat: Array, min_km: float, margin: float = 0.06) -> tuple[Arr
 
 
 def _with_aspect(low: Array, high: Array, aspect: float) -> tuple[Array, Array]:
-    """A window widened or heightened to a ratio of height to width."""
+    """A bounding box, widened or heightened to a ratio of height to width."""
     width = max((high - low)[0], (high - low)[1] / aspect)
     half = np.array([width, width * aspect]) / 2
     return (low + high) / 2 - half, (low + high) / 2 + half

@@ -15,7 +15,7 @@ from network.maps.projection import Projection
 
 
 def visible_shapes(layer: str, project: Projection, low: Array, high: Array) -> list[list[Array]]:
-    """Each shape's projected rings that reach into a window, thinned to what can be seen."""
+    """Each shape's projected rings, clipped to the box from `low` to `high` and simplified."""
     shapes = defaultdict(list)
     margin = 0.05 * (high - low)
     resolution = float(np.max(high - low)) / 1500

@@ -13,7 +13,7 @@ from network.geography import EARTH_KM, degrees, unit_vectors
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """`basis` holds the unit vectors east, north and up at the centre."""
+    """Maps unit vectors to a plane. `basis` has the directions east, north and up at its centre."""
 
     basis: Array
 

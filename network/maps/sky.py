@@ -1,4 +1,4 @@
-"""Zones on a layout, and flights as the tracks that they leave on a grid."""
+"""Project charging zones onto a map, and rasterise flight paths into a grid of traffic density."""
 
 from functools import cached_property
 
@@ -15,7 +15,11 @@ CHUNK = 20_000  # paths at a time
 
 
 class SkyLayout:
-    """`rings` has each zone's outlines in the frame, holes included, in the zones table's order."""
+    """An airspace on a map's layout. Its lists and arrays follow the order of the zones table.
+
+    `rings` has each zone's outlines in frame units, holes included. `spots` and `room` are the
+    centre and radius of the largest circle inside each zone, where its label goes.
+    """
 
     def __init__(self, layout: Layout, sky: Sky) -> None:
         assert layout.place is not None and sky.outlines is not None
@@ -36,7 +40,7 @@ class SkyLayout:
                 self.spots[index], self.room[index] = circle.coords[0], circle.length
 
     def busiest_paths(self, shares: Array, flights: Array) -> tuple[Array, Array]:
-        """The course of each flown route's most used path, and the route's flights, least first."""
+        """The points along each flown route's most used path, and its flights, the fewest first."""
         paths = self.sky.paths
         order = np.argsort(flights, kind="stable")
         flown = order[flights[order] > 0]

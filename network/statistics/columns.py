@@ -1,4 +1,4 @@
-"""The fields of an import, and the columns that the user or the layout gives them."""
+"""Map a file's columns to the fields of an import, by `--column` or by the table's layout."""
 
 import re
 from collections.abc import Mapping
@@ -80,7 +80,7 @@ def columns_named(header: Header, label: str) -> list[int]:
 
 
 def assign(opened: OpenedTable, field: str, positions: list[int], unit: frozenset[str]) -> None:
-    """Give a field its column, which no other field may then have."""
+    """Map a field to its column, and unmap any other field from that column."""
     header = opened.header
     if len(positions) > 1 and not (field in ("route", "origin") and len(positions) == 2):
         raise opened.ambiguous_columns(f"{field.rstrip('+')} could be in any of", positions)
@@ -93,7 +93,10 @@ def assign(opened: OpenedTable, field: str, positions: list[int], unit: frozense
 
 
 def route_keys(opened: OpenedTable) -> tuple[str, ...]:
-    """The fields that name a route, once the table is known to have all that it needs."""
+    """The fields that identify a route: origin and destination, or one route column.
+
+    Raises an error if the table lacks them, or has neither passengers nor fares.
+    """
     found = opened.header.fields
     _pair_up(opened)
     keys: tuple[str, ...] = fields.ENDS
@@ -110,7 +113,7 @@ def route_keys(opened: OpenedTable) -> tuple[str, ...]:
 
 
 def _pair_up(opened: OpenedTable) -> None:
-    """Let a heading over two columns of places, such as Sector, cover both ends."""
+    """Read two columns of places under one heading, such as Sector, as origin and destination."""
     header, found = opened.header, opened.header.fields
     heading = found.get("origin") or found.get("route")
     if heading is None or "destination" in found:

@@ -23,9 +23,10 @@ _WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)([a-z]*day|[a-z]{0,2})\.?",
 
 
 class RowPeriods(NamedTuple):
-    """Each row's first month and its length in months.
+    """The period of each row: its first month (12 × year + month − 1) and its length in months.
 
-    Rows for days or weeks also have a `date_id`, a number for each, and `per` says which they are.
+    Daily or weekly rows also have a `date_id`, which is equal for rows of the same day or week, and
+    `per` is then "day" or "week". `warning` tells the user of a guess.
     """
 
     start: Array
@@ -36,7 +37,7 @@ class RowPeriods(NamedTuple):
 
 
 def find_dates(table: Table, unmapped: Mapping[str, Heading], title_years: Collection[str]) -> None:
-    """Look for columns of time under headers that are not the usual ones, and in the title."""
+    """Add time fields to the table from its unmapped columns, and a year from its title."""
     for name, heading in unmapped.items():
         kind = _kind_of_time(table, set(words(heading.label)), table.text(name).values)
         if kind and kind not in table.columns:
@@ -75,7 +76,10 @@ def _kind_of_time(table: Table, label: set[str], values: list[str]) -> str | Non
 
 
 def row_periods(table: Table, per: str | None, year: int | None) -> RowPeriods:
-    """Date the rows. `per` is what their figures are said to cover, and `year` the one wanted."""
+    """Find each row's period. `per` is the period that the figures are stated to cover.
+
+    `year` is the year to import, which is given to months and quarters that name none.
+    """
     present = table.columns
     for name in ("day", "week", "period", "month", "quarter", "year"):
         if name in present and (days := days_of(table, name)):
@@ -94,7 +98,10 @@ def row_periods(table: Table, per: str | None, year: int | None) -> RowPeriods:
 
 
 def _overrules_other_columns(table: Table, name: str, found: DatePeriods) -> bool:
-    """Dates give way to a year that they contradict, and to a month that says as much."""
+    """Whether a column of dates decides the rows' periods, rather than the year and month columns.
+
+    A `period` column that does not is removed from the table, with a note.
+    """
     if name == "year" or "year" not in table.columns:
         return True
     years = _parsed(table, "year", _year, "Write it like 2019.")[0] // 12
@@ -130,7 +137,7 @@ def _months(table: Table, year: int | None) -> tuple[Array, Array]:
 
 
 def _numbered(table: Table, name: str, start: Array, months: Array) -> RowPeriods:
-    """Rows for numbered days or weeks, or for the days of the week."""
+    """The periods of rows that give a day's or week's number, or a day of the week."""
     text = table.text(name)
     numbers = np.array([int(re.sub(r"\D", "", value)[:3] or 1) for value in text.values])
     # Weeks numbered through the year may straddle two months.

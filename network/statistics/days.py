@@ -1,4 +1,4 @@
-"""What a column of dates stands for: days, weeks, or the months, quarters or years they begin."""
+"""Parse a column of dates, and infer their frequency: daily, weekly, monthly or longer."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -16,7 +16,10 @@ _EXCEL_ZERO = date(1899, 12, 30)
 
 
 class DatePeriods(NamedTuple):
-    """For each date, the month in which its period starts, and a number for its day or week."""
+    """The period that each distinct date stands for: its first month, and its length in months.
+
+    The other fields are those of `dating.RowPeriods`.
+    """
 
     starts: Array
     months: int
@@ -61,7 +64,7 @@ def days_of(table: Table, name: str) -> list[date] | None:
 def infer_periods(
     days: Sequence[date], per: str | None, header_words: Collection[str]
 ) -> DatePeriods:
-    """Tell the periods from the steps between the dates, `--per`, and the words in the header."""
+    """Infer the dates' frequency from their spacing, from `--per` and from the header's words."""
     months = np.array([12 * day.year + day.month - 1 for day in days])
     distinct = set(days)
     at_ends = all((day + timedelta(1)).day == 1 for day in distinct if day < date.max)

@@ -1,4 +1,4 @@
-"""The account of the traffic that an import leaves out."""
+"""A log of the rows and passengers that an import drops, and why."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,7 +15,11 @@ class _DroppedTraffic(NamedTuple):
 
 @dataclass
 class DropLog:
-    """Entries are sentences, or losses whose share is known only once the rest is added up."""
+    """What an import has dropped so far.
+
+    An entry is a finished sentence, or a count of passengers. A count is put into words last, when
+    the total is known and it can be given as a share.
+    """
 
     entries: list[str | _DroppedTraffic] = field(default_factory=list)
     uncounted: list[str] = field(default_factory=list)  # serious losses of an unknown size
@@ -40,7 +44,7 @@ class DropLog:
         ]
 
     def alerts(self, kept: float) -> list[str]:
-        """The losses that the user must not miss."""
+        """Summaries to show first: of a total loss above `ALERT_SHARE`, and of uncounted losses."""
         causes = self._by_cause()
         total = kept + sum(causes.values())
         if 1 - kept / total <= ALERT_SHARE:

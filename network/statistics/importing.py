@@ -49,7 +49,12 @@ def import_tables(
     *,
     for_airspace: bool = False,
 ) -> Imported:
-    """Join the files for one period. An airspace needs every route's ends on the map."""
+    """Import files of traffic and fares as one table of daily routes, for one period.
+
+    `year` and `quarter` choose the period, which is otherwise the latest complete one. `airports`
+    gives coordinates. With `for_airspace`, routes whose ends have none are dropped, since no path
+    can be drawn for them.
+    """
     result, drops = Imported(), DropLog()
     files = pool(_read(sources, options, year, result))
     window = window_of([file for file in files if "passengers" in file.rows], year, quarter)

@@ -1,4 +1,4 @@
-"""Put the files' places on the globe, and tell which names mean the same place."""
+"""Geocode the files' places, and find the names that mean the same place."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -30,7 +30,7 @@ def _names(file: Records) -> list[str]:
 
 
 def find_places(files: Sequence[Records], airports: pd.DataFrame | None) -> Located:
-    """Coordinates that the user gives come first, then those in a file, then the gazetteer's."""
+    """Geocode every place: from `airports` first, then from the files, then the gazetteer."""
     given = {} if airports is None else places_in(airports)
     result = Located()
     for file in files:
@@ -80,7 +80,10 @@ def number_places(
     places: Mapping[str, Place],
     notes: list[str],
 ) -> tuple[dict[str, int], list[str]]:
-    """Number the places alphabetically, with one number for all names of the same one."""
+    """Number the places alphabetically, with one number for all names of the same place.
+
+    Returns the number of each name, and the name to show for each number.
+    """
     named = [_names(file) for file in traffic]
     if len({bool(np.mean([is_code(name.upper()) for name in names]) > 0.5) for names in named}) > 1:
         raise InputError(
@@ -111,7 +114,7 @@ def number_places(
 
 
 def check_distances(file: Records, airports: pd.DataFrame, notes: list[str]) -> None:
-    """Check distances against the coordinates, which also tell an unlabelled column's unit."""
+    """Check a file's distances against the coordinates, and convert an unlabelled unit to km."""
     if "distance_km" not in file.rows:
         return
     sample = file.rows.head(2000).astype(dict.fromkeys(fields.ENDS, object))

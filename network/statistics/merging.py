@@ -1,4 +1,4 @@
-"""Add records up to one row per route and day, counting each direction and month once."""
+"""Aggregate records into daily figures by route, counting each direction and month once."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -70,7 +70,7 @@ def merge(
 
 
 def passengers_a_day(file: Records, rows: pd.DataFrame, window: Window | None) -> float:
-    """What some of a file's rows come to, counted as `merge` counts."""
+    """The daily passengers in some of a file's rows, aggregated as `merge` does it."""
     names = rows["origin"].cat.categories.union(rows["destination"].cat.categories)
     part = replace(file, rows=rows[["origin", "destination", "start", "months", "passengers"]])
     routes, _ = merge([part], {name: number for number, name in enumerate(names)}, window)
@@ -170,7 +170,7 @@ def _by_month(file: Records, places: Mapping[str, int], months: tuple[int, ...])
 
 
 def _row_days(per: str | None, first: int, length: int) -> float:
-    """How many days a row's passengers are the total of."""
+    """The number of days that a row's passenger count covers."""
     own = {1: "month", 3: "quarter", 12: "year"}[length]
     if first != UNDATED and per in ("period", own):
         return sum(days_in(month) for month in range(first, first + length))

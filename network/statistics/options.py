@@ -1,4 +1,4 @@
-"""What the user says about their files."""
+"""The user's options for an import."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

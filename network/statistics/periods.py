@@ -32,7 +32,7 @@ class Window(NamedTuple):
 
 
 def days_in(month: int) -> int:
-    """The length of a month."""
+    """The number of days in a month."""
     return calendar.monthrange(month // 12, month % 12 + 1)[1]
 
 

@@ -1,4 +1,4 @@
-"""Signs that an import has gone wrong, for the user to check."""
+"""Plausibility checks on an import. Each gives warnings for the user, and changes nothing."""
 
 from collections.abc import Mapping
 
@@ -20,7 +20,7 @@ _CORRECT = "If that is wrong, add the country, as in 'Kochi, IN', or use --airpo
 
 
 def route_warnings(routes: pd.DataFrame, places: Mapping[str, Place]) -> list[str]:
-    """Warnings about the finished routes, the busiest of which comes first."""
+    """Warn of implausible traffic and of misplaced airports. `routes` has the busiest first."""
     found = []
     if routes["passengers"][0] > MAX_DAILY_PASSENGERS:
         found.append(
@@ -31,7 +31,10 @@ def route_warnings(routes: pd.DataFrame, places: Mapping[str, Place]) -> list[st
 
 
 def double_count_warning(file: Records, numbers: Mapping[str, int]) -> str | None:
-    """Point out where A-B and B-A were added though each may hold the whole route."""
+    """Warn if A-B and B-A were added though they are so alike that each may count both ways.
+
+    `numbers` has the number of each place, by its name.
+    """
     if file.format.both_directions or file.format.signature:
         return None
     totals = file.rows.groupby(list(fields.ENDS), observed=True)["passengers"].sum()
@@ -90,7 +93,7 @@ def _outliers(places: Mapping[str, Place]) -> dict[str, float]:
 
 
 def _within_cities(places: Mapping[str, Place]) -> list[str]:
-    """A city with several airports cannot be merged with any one of them."""
+    """Warn of airports inside cities that are also places, whose routes may be counted twice."""
     cities = {name: place for name, place in places.items() if place.city}
     coded = {name: place for name, place in places.items() if place.airport and is_code(name)}
     pairs = [

@@ -1,4 +1,4 @@
-"""Which format a file has, which column holds what, and which rows are data."""
+"""Detect a file's format, map its columns to fields, and read its data rows."""
 
 import re
 from collections.abc import Mapping
@@ -26,9 +26,9 @@ _COLUMN_ADVICE = (
 
 
 def open_file(source: Source, options: Options) -> tuple[Table, Format, set[str]]:
-    """A file's table and format, and the fields that `options.columns` found in it.
+    """Read a file. Returns its table, its format, and the fields that `--column` mapped in it.
 
-    They include "sheet" if the file has sheets.
+    That set also holds "sheet" if the file is a workbook.
     """
     opened = _open(source, options)
     present = set(map(key, opened.header.labels))
@@ -73,7 +73,7 @@ def _open(source: Source, options: Options) -> OpenedTable:
 
 
 def _map_columns(wide: WideTable, choices: Mapping[str, str]) -> set[str]:
-    """Give fields the columns that are named for them. Returns those that this file has."""
+    """Map each field to the column chosen for it. Returns the fields that this file has."""
     header, mapped = wide.opened.header, set()
     for name, label in choices.items():
         found = {

@@ -1,4 +1,4 @@
-"""The general reader: any format's rows as traffic by direction and period."""
+"""Normalise a file of any format into records of traffic by direction and period."""
 
 from dataclasses import dataclass, field, replace
 
@@ -26,7 +26,11 @@ DECIMAL_OPTION = "Say which with --decimal . or --decimal ,"
 
 @dataclass(eq=False)
 class Records:
-    """One file's rows. `start` and `months` give each row's period, and `row` its place."""
+    """One file's normalised rows, with the notes, assumptions and warnings from reading it.
+
+    Beside the places and the figures, `rows` has `start` and `months` for each row's period, and
+    `row` for its number in the file.
+    """
 
     name: str
     format: Format
@@ -85,7 +89,7 @@ def read_records(
 
 
 def _numbers(table: Table, counts: list[str], options: Options, chosen: Format) -> dict[str, Array]:
-    """The columns of figures. `counts` are those of passengers, where text is never a mere gap."""
+    """Parse the numeric columns. In `counts`, those of passengers, even n/a is unreadable text."""
 
     def on_text(unread: Array, name: str) -> None:
         unread = unread & ~table.columns[name].where(MISSING_MARKS.__contains__)
@@ -136,7 +140,7 @@ def _is_wide(table: Table) -> bool:
 
 
 def _counted_per(file: Records, table: Table, per: str | None, periods: RowPeriods) -> str:
-    """What a row's passengers are counted per. A guess is added to the file's assumptions."""
+    """The period that a row's passengers cover. A guess is added to the file's assumptions."""
     if _is_wide(table) and per in DAYS and DAYS[per] > 31 * periods.months.min():
         per = None  # Twelve months' columns make up the year that was meant.
     if per == "period" and periods.per:
@@ -154,7 +158,7 @@ def _counted_per(file: Records, table: Table, per: str | None, periods: RowPerio
 
 
 def _seats_are_totals(file: Records, table: Table, options: Options) -> bool:
-    """Whether seats are counted like passengers, rather than per flight."""
+    """Whether the seats column holds totals for the period, rather than seats per flight."""
     if options.seats or file.format.seats_are_totals is not None:
         return options.seats == "total" if options.seats else bool(file.format.seats_are_totals)
     rows, header_words = file.rows, set(words(table.fields["seats"].label))

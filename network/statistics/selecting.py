@@ -1,4 +1,4 @@
-"""Choose the period and the rows that count, and account for the others."""
+"""Choose the period to import, filter the rows, and log those that are dropped."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -45,7 +45,7 @@ def window_of(traffic: Sequence[Records], year: int | None, quarter: int | None)
 
 @dataclass(eq=False)
 class RowFilter:
-    """Takes rows out of files. What it loses goes to `drops`, and what it assumes to `assumed`."""
+    """Filters files' rows in place. It logs what it drops in `drops`, and guesses in `assumed`."""
 
     window: Window | None
     options: Options
@@ -53,7 +53,7 @@ class RowFilter:
     assumed: list[str]
 
     def keep_period(self, file: Records) -> None:
-        """Keep the rows for the period. Days or weeks become their mean."""
+        """Keep the rows within the period. Daily or weekly rows are averaged over their dates."""
         rows = in_window(file.rows, self.window)
         if "passengers" not in rows and (rows.empty or self.window is None):
             years = file.rows["start"] // 12
@@ -109,7 +109,7 @@ class RowFilter:
                 self.assumed.append(f"{file.name}: with no column of service class, charters stay.")
 
     def keep_domestic_by_location(self, file: Records, places: Mapping[str, Place]) -> None:
-        """Where a publisher's international rows are not marked, their airports give them away."""
+        """Drop international rows by their airports' location, if no columns give countries."""
         country = file.format.country
         if country and "destination_country" in file.format.columns:
             is_marked = "destination_country" in file.rows and "origin_country" in file.rows

@@ -1,4 +1,4 @@
-"""Rows that would count passengers again: subtotals, and other measures in the same column."""
+"""Remove rows that would be counted twice: subtotals, and other measures in the same column."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Wide tables, which have a column for each period, turned into a row for each."""
+"""Reshape wide tables, with a column for each period, into long ones, with a row for each."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -21,9 +21,10 @@ _MEASURES = name_index(fields.OBSERVATIONS)
 
 @dataclass(eq=False)
 class WideTable:
-    """`dated` has the time and the rest of each heading that names a time, by position.
+    """An opened table that may have a column for each period, such as "Passengers 2023".
 
-    `series` has the columns of each field that is given period by period.
+    `dated` maps the position of each such column to its heading's time and other words. `series`
+    has the positions of the columns of each field that is given by period.
     """
 
     opened: OpenedTable
@@ -83,7 +84,10 @@ class WideTable:
         return [i for i, (_, rest) in self.dated.items() if key(rest) == key(label) != ""]
 
     def choose(self, name: str, positions: list[int]) -> list[int]:
-        """Follow the user's choice of columns. Returns those that the field must choose from."""
+        """Record the columns that the user chose for a field, and return its candidate columns.
+
+        Columns by period form one series, so only the first of them is returned.
+        """
         self.series.pop(name, None)
         self.series = {n: at for n, at in self.series.items() if not set(at) & set(positions)}
         dated = [position for position in positions if position in self.dated]

@@ -41,7 +41,7 @@ _FOOTNOTE = re.compile(r"\s*(\*+|\(?\b[pre]\b\)?|(?<=\d)[pre])$")
 
 
 def full_year(digits: str) -> int:
-    """19 is 2019, and 84 is 1984."""
+    """A four-digit year from two or four digits: 19 is 2019, and 84 is 1984."""
     year = int(re.sub(r"\D", "", digits))
     return year if year > 99 else year + (1900 if year > 68 else 2000)
 
@@ -63,7 +63,11 @@ def part_of_year(text: str) -> Period | None:
 
 
 def period_of(text: str) -> Period | None:
-    """2019, FY2019-20, 2019Q1, Q1 2019, 2019M03, 2019-03, 201903, 03/2019, Mar 2019 or Mar-19."""
+    """Parse a year, quarter or month, or return None.
+
+    The forms are 2019, FY2019-20, 2019Q1, Q1 2019, 2019M03, 2019-03, 201903, 03/2019, Mar 2019 and
+    Mar-19.
+    """
     if found := re.fullmatch(rf"(?:FY ?)?({_YEAR})(?:[.,]0+)?", text):
         return 12 * full_year(found[1]), 12
     if found := re.fullmatch(rf"({_YEAR})[-/.\s]?(\w{{1,9}})", text):
@@ -87,7 +91,11 @@ def financial_year(text: str) -> Period | None:
 
 
 def day_of(text: str, day_first: bool = True) -> date | None:
-    """2023-03-06, 06/03/2023, 6 March 2023, Mar 6, 2023, 20230306, or the Monday of 2023-W10."""
+    """Parse a date, or return None. `day_first` settles whether 06/03 is in March or in June.
+
+    The forms are 2023-03-06, 06/03/2023, 6 March 2023, Mar 6, 2023 and 20230306. An ISO week such
+    as 2023-W10 gives its Monday.
+    """
     text = _TIME.sub("", text)
     with suppress(ValueError):
         if re.fullmatch(rf"{_YEAR}(\d{{4}}|-?W\d\d)", text):
@@ -113,9 +121,9 @@ def is_date(text: str) -> bool:
 
 @lru_cache(maxsize=1 << 16)
 def split_time(label: str, portuguese: bool = False) -> tuple[str, str]:
-    """Part a heading such as "Passengers Jan 2023" into its time and the rest.
+    """Split a heading such as "Passengers Jan 2023" into ("Jan 2023", "Passengers").
 
-    Out is a direction, unless the months are known to be `portuguese`.
+    "Out" is read as a direction of travel, and as October only if the months are `portuguese`.
     """
 
     def is_time(text: str) -> bool:

@@ -1,4 +1,4 @@
-"""How far each sheet of a workbook reaches, found without opening it.
+"""The number of rows and columns in each sheet of a workbook, found without loading its cells.
 
 The workbook reader sets memory aside for every cell up to a sheet's last row and column, so one
 stray cell far out can cost gigabytes. It cannot be stopped once it has begun.

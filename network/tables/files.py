@@ -1,4 +1,4 @@
-"""From a path to bytes: unpacked, within the size limits, and text turned into UTF-8."""
+"""Read a file's bytes: decompress it, enforce the size limits, and convert text to UTF-8."""
 
 import codecs
 import gzip
@@ -100,7 +100,7 @@ def as_utf8(data: bytes, name: str) -> tuple[bytes, str | None]:
 
 
 def too_large(name: str) -> InputError:
-    """The refusal for a table beyond the limits."""
+    """The error for a table that exceeds the size limits."""
     return InputError(
         f"{name}: too large. The limits are {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns,"
         f" {MAX_CELLS:,} cells and {MAX_BYTES // 10**6} MB after decompression. Keep only the"

@@ -1,4 +1,4 @@
-"""A file's cells before anything is known about them: delimited text, or a workbook's sheet."""
+"""A file's raw cells, before the header is found: delimited text, a sheet or a DataFrame."""
 
 import csv
 import io
@@ -27,9 +27,10 @@ _DIGITS = re.compile(r"\d+(\.\d*)?")
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Cells as positions in a list of distinct values, so that each is parsed only once.
+    """A dictionary-encoded column: cell i holds `values[codes[i]]`.
 
-    A value is trimmed text, or a number where the source stores numbers.
+    Each distinct value is therefore parsed only once. A value is trimmed text, or a number where
+    the source stores numbers.
     """
 
     codes: Array
@@ -56,7 +57,7 @@ class Column:
 
     @classmethod
     def joined(cls, columns: Sequence["Column"]) -> "Column":
-        """Several columns, one under another."""
+        """Concatenate columns, one under another."""
         offsets = accumulate((len(column.values) for column in columns), initial=0)
         codes = [
             c.codes % len(c.values) + offset for c, offset in zip(columns, offsets, strict=False)
@@ -68,7 +69,7 @@ class Column:
 
 
 class Grid(Protocol):
-    """One way to read a file."""
+    """A source's cells under one candidate interpretation: one sheet, or one delimiter."""
 
     @property
     def head(self) -> list[list[str]]:
@@ -80,10 +81,13 @@ class Grid(Protocol):
 
     @property
     def note(self) -> str | None:
-        """What was assumed in order to read it this way."""
+        """A message for the user on what was assumed, such as the encoding or the sheet."""
 
     def body(self, first_row: int, positions: list[int], names: list[int]) -> list[Column]:
-        """The columns at these positions, from a row of `head` on. Those of `names` stay text."""
+        """The columns at these positions, from row `first_row` of `head` to the end.
+
+        Those at the positions in `names` stay text, even if they look like numbers.
+        """
 
 
 @dataclass(eq=False)
@@ -211,7 +215,7 @@ class FrameGrid:
 
 
 def grids(path: Path, sheet: str | None = None) -> list[Grid]:
-    """Each way that a file might be read: one per sheet, or one per likely delimiter."""
+    """A file's candidate grids: one for each sheet, or one for each likely delimiter."""
     data = read_bytes(path)
     if is_workbook(data):
         return [SheetGrid(path.name, found) for found in read_sheets(data, path.name, sheet)]

@@ -19,9 +19,10 @@ _MAX_HEADER_CELLS = 20_000  # searched for a header, beyond the first three rows
 
 
 class Heading(NamedTuple):
-    """A column. `qualifiers` are the words around its name, such as a unit.
+    """A column's position and label. `qualifiers` are the words around its name, such as a unit.
 
-    `rank` is how well its label matched, the lowest best. A column that was chosen has none.
+    `rank` is how well the label matched a field's names, the lowest best. It is empty for a column
+    that was assigned explicitly.
     """
 
     position: int
@@ -31,9 +32,10 @@ class Heading(NamedTuple):
 
 
 class Header(NamedTuple):
-    """`labels` has a text per column, and the data starts at `first_row`.
+    """A table's header, which may take several rows. The data starts at `first_row`.
 
-    `stacks` has each column's headings from the top down, with those that span it.
+    `labels` has one text for each column, and `fields` the column of each recognised field.
+    `stacks` has each column's headings from the top row down, including those that span it.
     """
 
     first_row: int
@@ -57,7 +59,7 @@ def letter(position: int) -> str:
 
 
 def position_of(letters: str) -> int:
-    """Undo `letter`."""
+    """A column's position, counted from zero, from its letters in a spreadsheet."""
     return sum((ord(c) - ord("A") + 1) * 26**i for i, c in enumerate(letters.upper()[::-1])) - 1
 
 
@@ -70,17 +72,17 @@ def words(label: str) -> tuple[str, ...]:
 
 
 def key(label: str) -> str:
-    """What two spellings of one label have in common."""
+    """A label normalised for comparison, so that "Block Hours" and "block_hours" are equal."""
     return "".join(words(label))
 
 
 def is_data_number(cell: str) -> bool:
-    """Whether a cell holds a number that cannot be a heading, as a year can."""
+    """Whether a cell holds a number that must be data. A year could be a heading, so it is not."""
     return bool(_FIGURE.fullmatch(cell)) and not split_time(cell)[0]
 
 
 def name_index(vocabulary: Vocabulary) -> NameIndex:
-    """A vocabulary, arranged for `field_of`."""
+    """Invert a vocabulary, so that `field_of` can look a field up by any of its names."""
     return {
         key(name): (field, rank)
         for field, others in reversed(list(vocabulary.items()))
@@ -89,7 +91,11 @@ def name_index(vocabulary: Vocabulary) -> NameIndex:
 
 
 def field_of(label: str, names: NameIndex) -> tuple[str, int, frozenset[str]] | None:
-    """The longest run of a label's words that is a known name, if the rest only qualify it."""
+    """Match a label to a field. Returns the field, the name's rank and the qualifiers, or None.
+
+    The match is the longest run of words that is a known name. The other words must all be
+    qualifiers, such as a unit or a year.
+    """
     parts = words(label) if len(label) < 100 else ()
     if all(map(str.isdigit, parts)):
         return None
@@ -105,7 +111,7 @@ def field_of(label: str, names: NameIndex) -> tuple[str, int, frozenset[str]] | 
 
 
 def inbound_labels(labels: Sequence[str]) -> set[str]:
-    """The labels in which "in" is a direction, since another has "out" in its place."""
+    """The labels in which "in" means inbound, since another label has "out" in its place."""
     turned = {
         tuple("in" if word == "out" else word for word in words(label))
         for label in labels
@@ -115,7 +121,10 @@ def inbound_labels(labels: Sequence[str]) -> set[str]:
 
 
 def find_header(head: list[list[str]], vocabulary: Vocabulary, keys: Sequence[str]) -> Header:
-    """The row, or run of rows, that names the most fields. Of equals, the first."""
+    """Find the header: the row, or run of rows, of `head` that names the most fields.
+
+    A tie goes to the first. `keys` are the fields that identify a row of data.
+    """
     names = name_index(vocabulary)
     filled = accumulate(len(row) - row.count("") for row in head)
     head = head[: max(3, sum(count < _MAX_HEADER_CELLS for count in filled))]
@@ -156,7 +165,7 @@ def find_header(head: list[list[str]], vocabulary: Vocabulary, keys: Sequence[st
 
 
 def _subdivides(upper: list[str], lower: list[str]) -> bool:
-    """Whether a row parts the headings above it, as months part a year, rather than being data."""
+    """Whether `lower` holds subheadings of `upper`, such as months under a year, and not data."""
     if _numbers_months(lower):
         return True
     if any(map(is_data_number, lower)):
@@ -190,7 +199,7 @@ def _needs_grouping(stacks: list[tuple[str, ...]]) -> bool:
 
 
 def _stacks(rows: list[list[str]]) -> list[tuple[str, ...]]:
-    """Each column's headings. One spans rightwards, over the columns that have a lower one."""
+    """Each column's headings from the top down. A heading spans the blank cells to its right."""
     if rows and _numbers_months(rows[-1]):
         rows = [*rows[:-1], [f"M{cell}" if is_data_number(cell) else cell for cell in rows[-1]]]
     stacks, spanning = [], [""] * len(rows)

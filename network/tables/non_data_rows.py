@@ -1,4 +1,4 @@
-"""Tell a table's data from what surrounds it: blank rows, totals, notes and repeated headers."""
+"""Detect non-data rows: blank rows, totals, footnotes and repeated headers."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -21,9 +21,10 @@ _NOTE = re.compile(r"[*#©†(\[]|(sources?|notes?|quelle)\b|.*:|(\S+\s+){4}", r
 def data_rows(
     columns: Mapping[str, Column], keys: Sequence[str], labels: Mapping[str, str]
 ) -> tuple[Array, Array]:
-    """The masks of the rows that hold data, and of those that hold something else.
+    """Two masks over the rows: the data rows, and the non-data rows that are not blank.
 
-    `keys` are the columns that name a row, such as its two places.
+    `keys` are the columns that identify a row, such as origin and destination, and `labels` has
+    their headings, by which a repeated header is found. Footnotes are sought from the bottom up.
     """
     empty = {name: column.where(lambda value: value == "") for name, column in columns.items()}
     blank = np.logical_and.reduce(list(empty.values()))

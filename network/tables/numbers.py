@@ -32,7 +32,10 @@ _MAYBE_GROUPED = re.compile(r"^[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
 
 @dataclass(frozen=True, eq=False)
 class ParsedNumbers:
-    """A column's distinct values under each decimal mark, with NaN where that makes no number."""
+    """A column's distinct values, parsed once with a decimal point and once with a decimal comma.
+
+    A value is NaN under a mark with which it is not a valid number.
+    """
 
     point: Array
     comma: Array
@@ -43,18 +46,18 @@ class ParsedNumbers:
         return self.point if mark == "." else self.comma
 
     def evidence(self) -> dict[Mark, int]:
-        """How many values make sense under only one mark, by that mark."""
+        """For each decimal mark, the count of values that are valid with that mark only."""
         point, comma = ~np.isnan(self.point), ~np.isnan(self.comma)
         return {".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())}
 
     def ambiguous(self) -> Array:
-        """The mask of the values that are one number under one mark and another under the other."""
+        """The mask of the values, such as 1,234, that are a different number with each mark."""
         differ: Array = np.abs(self.point - self.comma) > 0
         return differ
 
 
 def read(values: list[Any], hours: bool = False) -> ParsedNumbers:
-    """Read a column's distinct values both ways. `hours` may also be written like 1:20."""
+    """Parse a column's distinct values with both decimal marks. With `hours`, 1:20 is valid too."""
     if plain := _read_plain(values):
         return plain
     both = np.array([_read_one(value, hours) for value in values]).reshape(-1, 2)
@@ -69,7 +72,7 @@ def is_number(value: Any) -> bool:
 
 
 def _read_plain(values: list[Any]) -> ParsedNumbers | None:
-    """The quick way, for stored numbers, or text of nothing but digits and decimal points."""
+    """The fast path, for stored numbers or text of only digits and points. Otherwise None."""
     if all(isinstance(value, float) for value in values):
         stored = np.where(np.isfinite(values), values, np.nan)
         return ParsedNumbers(stored, stored)

@@ -55,12 +55,12 @@ class OpenedTable:
         return best
 
     def _match_score(self) -> tuple[int, int]:
-        """A known label that packs several names, as Eurostat's does, counts for each of them."""
+        """The counts of recognised names and of labels. One of Eurostat's labels packs several."""
         known = sum(1 + heading.label.count(",") for heading in self.header.fields.values())
         return known, len(self.header.labels) - self.header.labels.count("")
 
     def require(self, fields: Sequence[str], advice: str = "") -> None:
-        """Refuse a table that lacks one of these fields."""
+        """Raise an error that lists the table's columns if one of these fields is missing."""
         header = self.header
         labels = [label for label in header.labels if label]
         below = self.grid.head[header.first_row :]
@@ -81,7 +81,10 @@ class OpenedTable:
                 )
 
     def read(self, keys: Sequence[str], fields: Mapping[str, Heading] | None = None) -> "Table":
-        """Read the rows of the recognised fields, or of the given ones."""
+        """Read the data rows of the recognised fields, or of the given `fields`.
+
+        `keys` are the fields that identify a row. Non-data rows are skipped, with a note.
+        """
         header = self.header
         fields = dict(sorted((fields or header.fields).items(), key=lambda item: item[1].position))
         spellings = Counter(map(key, header.labels))
@@ -124,7 +127,7 @@ class OpenedTable:
         return InputError(f"{self.name}: {problem} the columns {columns}. {self.column_advice}")
 
     def _refuse_a_span(self, heading: Heading) -> None:
-        """A heading over several columns does not say which of them holds its field."""
+        """Refuse a field whose heading spans several columns, since any of them could hold it."""
         taken = {other.position for other in self.header.fields.values()} - {heading.position}
         choices = [i for i in self.header.under(heading.label) if i not in taken]
         if len(choices) > 1:
@@ -177,12 +180,14 @@ class Table:
         usual: Mark | None = None,
         on_text: Callable[[Array, str], None] | None = None,
     ) -> dict[str, Array]:
-        """Those of these columns that exist, in their fields' units, with NaN for empty cells.
+        """Parse those of the named columns that exist, in their fields' units, with NaN for gaps.
 
-        A column's own values decide its decimal mark, or else those of the other columns, or
-        else the `usual` mark. `decimal_advice` tells the user how to settle it when none does.
-        Outside the `required` columns, a mark such as n/a is an empty cell. Other text is refused,
-        unless `on_text` is there to be given its mask and its column.
+        The decimal mark is `decimal` if given. Otherwise it is inferred from the column's own
+        values, then from the other columns, and last is the `usual` mark. If a value is still
+        ambiguous, the error ends with `decimal_advice`.
+
+        Outside the `required` columns, a marker such as n/a is a gap. Other text is an error,
+        unless `on_text` is given, which is then called with the cells' mask and the column's name.
         """
         read = {
             name: numbers.read(self.columns[name].values, hours=name == "block_hours")

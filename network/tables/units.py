@@ -1,4 +1,4 @@
-"""The words that may stand beside a column's name, and the conversions that they call for."""
+"""Qualifiers: the words beside a column's name, such as "miles", and their unit conversions."""
 
 import math
 import unicodedata
@@ -37,20 +37,20 @@ QUALIFIERS = frozenset(
 
 
 def fold_text(text: str) -> str:
-    """Text without case or accents."""
+    """Text in lower case and without accents, for comparison."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def unit_factor(field: str, qualifiers: frozenset[str]) -> float | None:
-    """What converts a column to its field's unit, or None if its header names no unit."""
+    """The factor that converts a column to its field's unit, or None if no unit is named."""
     return next(
         (factor for word, factor in _UNITS.get(field, {}).items() if word in qualifiers), None
     )
 
 
 def period_named(qualifiers: Iterable[str]) -> str | None:
-    """What a header says that its figures are counted per, if it says."""
+    """The period that a header names, such as "week" for "Passengers weekly", or None."""
     return next((PERIODS[word] for word in sorted(qualifiers) if word in PERIODS), None)
 
 

@@ -17,7 +17,7 @@ _OPEN_DOCUMENT = b"opendocument.spreadsheet"
 
 
 class Sheet(NamedTuple):
-    """`others` has the titles of the workbook's other sheets."""
+    """One sheet's title and cells. `others` has the titles of the workbook's other sheets."""
 
     title: str
     rows: list[list[Any]]

@@ -15,7 +15,7 @@ _CHUNK = 50_000
 
 
 def escape_formula(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run."""
+    """Prevent CSV injection: put an apostrophe before text that a spreadsheet would run."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 

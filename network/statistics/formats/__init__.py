@@ -1,4 +1,4 @@
-"""What is particular to each publisher. A format is a description, and a line here."""
+"""The publishers' file formats. To add one, describe it as a `Format` and list it in `FORMATS`."""
 
 from network.statistics.formats import bitre, eurostat, us
 from network.statistics.formats.format import GENERAL, Format

@@ -28,7 +28,7 @@ _DOWNLOAD = (
 
 
 def _reshape(opened: OpenedTable) -> Table:
-    """A row per airport pair and period."""
+    """Reshape either layout into a table with a row for each airport pair and period."""
     is_long = "obsvalue" in map(_dimension, opened.header.labels)
     table, series, figures = _from_rows(opened) if is_long else _from_columns(opened)
     figures = figures[figures["value"] != ""].drop_duplicates(["pair", "period", "measure"])
@@ -67,7 +67,7 @@ def _reshape(opened: OpenedTable) -> Table:
 
 
 def _passengers(on_board: pd.DataFrame, carried: pd.DataFrame) -> pd.DataFrame:
-    """Passengers carried count only where neither end reports passengers on board."""
+    """Passengers on board, or passengers carried where neither end reports those on board."""
     known = on_board.index[on_board["value"] != _WITHHELD]
     turned = known.set_levels([f"{p[8:]}_{p[:7]}" for p in known.levels[0]], level=0)
     carried = carried[~carried.index.isin(known) & ~carried.index.isin(turned)]
@@ -155,7 +155,7 @@ def _figures(column: Column) -> np.ndarray:
 
 
 def _refusal(head: list[list[str]]) -> str | None:
-    """Recognise the data browser's spreadsheet, and Eurostat's tables of other things."""
+    """Why a Eurostat file cannot be read, if it is the data browser's or another data set."""
     text = " ".join(cell for row in head for cell in row if cell)
     if re.search(r"\[ESTAT\]|AIRP_PR \((Labels|Codes)\)|\[avia_", text, re.I):
         return f"this is the Eurostat data browser's spreadsheet, which is not read. {_DOWNLOAD}"

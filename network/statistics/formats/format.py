@@ -9,7 +9,7 @@ from network.tables.table import OpenedTable, Table
 
 @dataclass(frozen=True)
 class Format:
-    """How to recognise a file, and what its rows mean. None leaves a point to be inferred."""
+    """How to recognise a publisher's files, and what their rows mean. None means "infer it"."""
 
     name: str
     signature: tuple[tuple[str, ...], ...] = ()  # it has every header of one of these sets
