@@ -9,7 +9,7 @@ import numpy as np
 from abm.economics.market import Market
 from abm.economics.response import respond
 from abm.solvers.solve import Solution
-from abm.steadiness import lasting_period
+from abm.stationarity import lasting_period
 from network.arrays import Array
 
 Status = Literal["converged", "settled", "cycling", "collapsed", "unfinished"]
@@ -47,7 +47,7 @@ def distance(equilibrium: Solution, booked: Array, fees_paid: float) -> float:
     return max(float(traffic), float(abs(fees_paid - best.totals.fees) / yardstick))
 
 
-def yardsticks(state: State, market: Market, equilibrium: Solution) -> list[float]:
+def state_scales(state: State, market: Market, equilibrium: Solution) -> list[float]:
     """A typical size for each part of the state, which stays positive as a part goes to zero."""
 
     def size(values: Array) -> float:
@@ -62,7 +62,7 @@ def yardsticks(state: State, market: Market, equilibrium: Solution) -> list[floa
     return [rate, rate, flights, sizes, size(state.planned_cost) or 1.0, rate, people, people]
 
 
-class Watcher:
+class ConvergenceMonitor:
     """Keeps the last few states, and says what kind of motion they show."""
 
     def __init__(self, noisy: bool) -> None:

@@ -7,10 +7,10 @@ from typing import Any
 import mesa
 import numpy as np
 
-from abm.diagnosis import State, Status, Watcher, distance, yardsticks
+from abm.diagnosis import ConvergenceMonitor, State, Status, distance, state_scales
 from abm.economics.accounts import segment_statement, statement
 from abm.economics.curves import by_route
-from abm.economics.figures import (
+from abm.economics.reporting import (
     figures_of,
     ownership_of,
     provider_columns,
@@ -51,17 +51,20 @@ class Observer:
     @property
     def finished(self) -> bool:
         """Whether more rounds would show nothing new."""
-        return self.watcher.at_rest or self.watcher.period is not None
+        return self.monitor.at_rest or self.monitor.period is not None
 
     @property
     def status(self) -> Status:
         """The run's status if it ended now."""
-        return self.watcher.status(self.figures["distance"])
+        return self.monitor.status(self.figures["distance"])
 
     def _start_afresh(self, outcome: Outcome) -> None:
         """A shock moves the equilibrium, and makes the earlier motion irrelevant."""
         self.market = market = outcome.market
-        self.equilibrium, self.watcher = solve(market, prove=outcome.lasting), Watcher(self.noisy)
+        self.equilibrium, self.monitor = (
+            solve(market, prove=outcome.lasting),
+            ConvergenceMonitor(self.noisy),
+        )
         best, feasible = self.equilibrium.response, self.equilibrium.is_resting_point
         aims = figures_of(market, best)
         self._aims = {f"equilibrium_{name}": x if feasible else np.nan for name, x in aims.items()}
@@ -99,7 +102,7 @@ class Observer:
         if routing:
             self.zone_records.append(zone_columns(routing))
             self.provider_records.append(provider_columns(routing) | _as_columns(notes))
-        self.watcher.see(state, yardsticks(state, market, self.equilibrium))
+        self.monitor.see(state, state_scales(state, market, self.equilibrium))
 
     def _collector(self, record: str) -> mesa.DataCollector:
         return mesa.DataCollector(

@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from abm.diagnosis import State, yardsticks
+from abm.diagnosis import State, state_scales
 from abm.model import MarketModel
 from network.arrays import Array
 
 NUDGE = 1e-6
-MOST_DIRECTIONS = 16
+MAX_DIRECTIONS = 16
 ROUNDS_TO_FORGET = 3
 
 
@@ -48,7 +48,7 @@ def largest_eigenvalue(model: MarketModel, adjustment: float | None = None) -> f
     model.behaviour = replace(model.behaviour, noise=0.0)
     state, policies = model.state, [provider.policy for provider in model.providers]
     sizes = [len(part) for part in state[:-1]]  # Bookings follow from the rest.
-    scale = np.repeat(yardsticks(state, model.market, model.observer.equilibrium)[:-1], sizes)
+    scale = np.repeat(state_scales(state, model.market, model.observer.equilibrium)[:-1], sizes)
     rest = np.concatenate(state[:-1])
 
     def place(nudge: Array | float) -> None:
@@ -73,8 +73,8 @@ def largest_eigenvalue(model: MarketModel, adjustment: float | None = None) -> f
 
 def _arnoldi(one_round: Callable[[Array], Array], first: Array) -> float | None:
     basis = [first / np.linalg.norm(first)]
-    projected = np.zeros((MOST_DIRECTIONS + 1, MOST_DIRECTIONS))
-    for step in range(MOST_DIRECTIONS):
+    projected = np.zeros((MAX_DIRECTIONS + 1, MAX_DIRECTIONS))
+    for step in range(MAX_DIRECTIONS):
         # Going both ways keeps the result linear at a kink, such as a rate of zero.
         image = (one_round(NUDGE * basis[-1]) - one_round(-NUDGE * basis[-1])) / (2 * NUDGE)
         if np.linalg.norm(image) > 1e3:

@@ -13,7 +13,7 @@ import numpy as np
 
 from abm.economics.goal import Goal
 from abm.economics.market import Market
-from abm.solvers.attempt import Attempt
+from abm.solvers.incumbent import Incumbent
 from abm.solvers.solve import solve
 from benchmarks.measuring import Figure, seconds
 from scenarios import load
@@ -29,12 +29,12 @@ def seeded(make: Callable[..., Market], seeds: int) -> list[Market]:
     return [make(seed, size=size) for size in SIZES for seed in range(seeds)]
 
 
-def try_a_grid(market: Market) -> Attempt:
+def try_a_grid(market: Market) -> Incumbent:
     """Replay a grid of two rates through the airlines."""
-    attempt = Attempt(market, Goal.of(market))
+    attempt = Incumbent(market, Goal.of(market))
     levels = np.linspace(0, np.max(market.closing_fee / market.block_hours), GRID)
     for rates in product(levels, repeat=2):
-        attempt.offer(np.array(rates))
+        attempt.evaluate(np.array(rates))
     return attempt
 
 

@@ -14,7 +14,7 @@ import pyscipopt
 
 from abm.economics.goal import Goal, scale_of
 from abm.economics.market import Market
-from abm.solvers.forms import Forms
+from abm.solvers.quadratic_forms import Forms
 from benchmarks.measuring import Figure, seconds
 from benchmarks.networks import synthetic
 from network.arrays import Array
@@ -26,9 +26,13 @@ def quadratics(market: Market) -> tuple[Array, Array, Array]:
     """The objective and the floors as linear·x + square·x² + constant, with x in [0, 1]."""
     goal = Goal.of(market)
     forms = Forms.of(market, lambda totals: goal.scaled(market, totals))
-    most = np.maximum(market.closing_fee, 0) / market.stiffness
+    most = np.maximum(market.closing_fee, 0) / market.foc_slope
     n = market.size  # Each route's coefficients come to about one.
-    return n * forms.linear * most, n * forms.square * market.dilution * most**2, n * forms.constant
+    return (
+        n * forms.linear * most,
+        n * forms.square * market.revenue_curvature * most**2,
+        n * forms.constant,
+    )
 
 
 def with_scip(market: Market) -> tuple[float, float]:

@@ -63,7 +63,7 @@ def best_by_search(market, generations=25, population=2000):
     """The best feasible objective of a shrinking random search over the rates, or None."""
     rng, tariff = np.random.default_rng(0), market.tariff
     units = np.eye(market.size) if tariff.units is None else tariff.units
-    reach = 3 * market.first_sales.max() / np.maximum(units.max(axis=0), 1e-9)
+    reach = 3 * market.revenue_intercept.max() / np.maximum(units.max(axis=0), 1e-9)
     top = np.minimum(tariff.ceiling, reach)
     rates = top * rng.random((5 * population, len(top))) ** 3
     rates[0] = 0

@@ -76,7 +76,7 @@ def _with_limits(rng, market):
     if rng.random() < 0.4:
         flown = market.block_hours @ respond(market, nothing).flights
         market = replace(market, fleet_hours=max(1.0, flown * rng.uniform(0.4, 1.05)))
-    per_hour = np.median(market.first_sales / market.block_hours) * rng.uniform(0, 0.25)
+    per_hour = np.median(market.revenue_intercept / market.block_hours) * rng.uniform(0, 0.25)
     rates = market.tariff.pattern * per_hour * rng.uniform(0.3, 1.7, len(nothing))
     totals = respond(market, market.tariff.allowed(rates)).totals
     provider, airlines = (measure(market, f"{who}_return", totals) for who in ("ats", "airline"))

@@ -6,7 +6,7 @@ from abm.economics.market import Demand
 from network.arrays import Array
 
 SMALLEST = 1e-12  # Airlines keep a toe in every market, or they would never see it recover.
-MOST_SURPRISE = 10.0
+MAX_SURPRISE = 10.0
 
 
 class MarketSizes:
@@ -35,7 +35,7 @@ class MarketSizes:
         self.in_view = expected > 1e-9 * usual.intercept
         own = np.maximum(0.0, wanted - usual.frequency_share * offered)
         shown = np.divide(own, expected, out=self.sizes.copy(), where=self.in_view)
-        shown = np.clip(shown, SMALLEST, MOST_SURPRISE * np.maximum(self.sizes, 1.0))
+        shown = np.clip(shown, SMALLEST, MAX_SURPRISE * np.maximum(self.sizes, 1.0))
         self.sizes = self.sizes + self.learning_rate * (shown - self.sizes)
 
     @property

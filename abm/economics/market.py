@@ -193,7 +193,7 @@ class Market:
         return len(self.load)
 
     @property
-    def kept(self) -> Array | float:
+    def net_of_tax_share(self) -> Array | float:
         """τ, the share of a fare that the airlines reckon with."""
         return 1 - self.tax if self.tax_aware else 1.0
 
@@ -225,13 +225,13 @@ class Market:
         return replace(self, demand=Demand(unknown, unknown))
 
     @cached_property
-    def first_sales(self) -> Array:
+    def revenue_intercept(self) -> Array:
         """P, the sales of a route's first flight. Total sales are P·f − fᵀRf."""
         sales: Array = self.load * self.demand.choke
         return sales
 
     @cached_property
-    def dilution(self) -> Array:
+    def revenue_curvature(self) -> Array:
         """R, how fast more flights erode sales: a vector, or a matrix with cross effects."""
         if self.demand.matrix is None:
             own: Array = self.load * self.load / self.demand.slope
@@ -243,12 +243,12 @@ class Market:
     @cached_property
     def closing_fee(self) -> Array:
         """m, the fee that closes a route when fares are set per route and the fleet is slack."""
-        return self.kept * self.first_sales - self.cost_before_fees
+        return self.net_of_tax_share * self.revenue_intercept - self.cost_before_fees
 
     @cached_property
-    def stiffness(self) -> Array:
+    def foc_slope(self) -> Array:
         """D in the airlines' first-order condition, v + μL = m − D·f."""
-        return self.kept * (1 + 1 / self.competitors) * self.dilution
+        return self.net_of_tax_share * (1 + 1 / self.competitors) * self.revenue_curvature
 
     @cached_property
     def money_scale(self) -> float:

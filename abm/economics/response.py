@@ -7,12 +7,12 @@ import numpy as np
 from abm.economics.accounts import Totals, add_up
 from abm.economics.airspace.congestion import Flow
 from abm.economics.airspace.zones import Routing
+from abm.economics.cournot import best_flights
 from abm.economics.curves import by_route
 from abm.economics.goal import Goal
 from abm.economics.market import Market
-from abm.economics.mean_fare import arcs_of
-from abm.economics.route_fares import best_flights
 from abm.economics.routing import plan_flow, sales_at
+from abm.economics.uniform_fare import profit_arcs
 from network.arrays import Array
 
 INDIFFERENCE = 1e-12  # profits this close, as a share of the money scale, are a tie
@@ -65,7 +65,7 @@ def respond(
     if market.fares == "per_route":
         return plan(*best_flights(market, fees))
 
-    arcs = arcs_of(market)
+    arcs = profit_arcs(market)
     fare_rates, profits, fleet_prices = arcs.peaks(fees)
     tied = np.flatnonzero(profits >= profits.max() - indifference * market.money_scale)
     plans = [plan(arcs.flights(fare_rates[i]), float(fleet_prices[i]), fare_rates[i]) for i in tied]

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from abm.economics.airspace.congestion import Flights, Flow, congested_flow, flow_at
+from abm.economics.airspace.congestion import Flights, Flow, flow_at, user_equilibrium
 from abm.economics.airspace.zones import Routing, Seat
 from abm.economics.curves import Sales, by_route
 from abm.economics.market import Market, Tariff
@@ -15,7 +15,7 @@ from network.arrays import Array
 def sales_at(market: Market, charge: Array) -> Sales:
     """The airlines' best fares when each flight bears this charge."""
     cost = (market.cost_before_fees + charge) / market.load
-    return market.demand.as_curves.best(cost, market.kept, market.competitors)
+    return market.demand.as_curves.best(cost, market.net_of_tax_share, market.competitors)
 
 
 def flights_at(market: Market, charge: Array) -> Flights:
@@ -24,7 +24,10 @@ def flights_at(market: Market, charge: Array) -> Flights:
     fares, passengers, lost = sales_at(market, charge)
     x = 1 + curves.curvature * curves.elasticity * (1 - fares / curves.fare)
     surplus = (
-        passengers * curves.surplus_each(x) * market.kept * (1 + curves.curvature / competitors)
+        passengers
+        * curves.surplus_each(x)
+        * market.net_of_tax_share
+        * (1 + curves.curvature / competitors)
     )
     load = market.load
     return Flights(by_route(passengers) / load, by_route(lost) / load**2, float(surplus.sum()))
@@ -37,7 +40,7 @@ def plan_flow(market: Market, rates: Array, near: Flow | None = None) -> Flow:
     by_zone = rates[airspace.provider]
     if airspace.expected_delays is not None:
         return flow_at(airspace.paths, answer, by_zone, airspace.expected_delays)
-    return congested_flow(airspace.paths, answer, by_zone, airspace.congestion, near)
+    return user_equilibrium(airspace.paths, answer, by_zone, airspace.congestion, near)
 
 
 def seen_by(market: Market, provider: int, routing: Routing) -> Market:

@@ -130,7 +130,7 @@ def minimise(
     return Result(best, lowest, min(bound, lowest), stop, cuts, region.centre)
 
 
-def halve(
+def bisect(
     direction: Callable[[float], float], start: float, end: float, precision: float = 2e-16
 ) -> Result:
     """The method in one dimension, to a relative precision, for an oracle that knows only a side.

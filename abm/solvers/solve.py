@@ -9,13 +9,13 @@ from abm.economics.accounts import OBJECTIVES, Measure, measure
 from abm.economics.goal import Goal, scale_of
 from abm.economics.market import Market
 from abm.economics.response import Response, respond, routed
-from abm.solvers.attempt import Attempt, relative_gap
-from abm.solvers.corners.search import solve_corners
+from abm.solvers.incumbent import Incumbent, relative_gap
+from abm.solvers.nash.equilibrium import best_response, nash_equilibrium
 from abm.solvers.one_rate.search import solve_one_rate
-from abm.solvers.rivals.equilibrium import best_reply, find_equilibrium
-from abm.solvers.route_rates.search import solve_route_rates
-from abm.solvers.smooth.route_fees import solve_route_fees
-from abm.solvers.two_rates import solve_two_rates
+from abm.solvers.route_fees.curved_demand import solve_route_fees_curved
+from abm.solvers.route_fees.search import solve_route_fees
+from abm.solvers.route_fees_uniform_fare.search import solve_route_fees_uniform_fare
+from abm.solvers.two_rates.search import solve_two_rates
 from network.arrays import Array
 
 PROOF = 1e-6  # the largest gap that still counts as optimal
@@ -54,30 +54,30 @@ def solve(market: Market, prove: bool = True) -> Solution:
     if market.airspace:
         return _among_providers(market, prove)
     goal = Goal.of(market)
-    attempt = search(market, goal)
-    if attempt.best is None:
-        return _nearest(market, proved=attempt.bound == -np.inf)
-    objective = float(measure(market, goal.objective, attempt.best.totals))
-    if attempt.bound == np.inf:
-        return Solution("feasible", attempt.best, objective, cuts=attempt.cuts)
-    gap = float(relative_gap(attempt.value, attempt.bound))
-    bound = max(objective, float(attempt.bound) * scale_of(market, goal.objective))
+    incumbent = search(market, goal)
+    if incumbent.best is None:
+        return _nearest(market, proved=incumbent.bound == -np.inf)
+    objective = float(measure(market, goal.objective, incumbent.best.totals))
+    if incumbent.bound == np.inf:
+        return Solution("feasible", incumbent.best, objective, cuts=incumbent.cuts)
+    gap = float(relative_gap(incumbent.value, incumbent.bound))
+    bound = max(objective, float(incumbent.bound) * scale_of(market, goal.objective))
     status: Literal["optimal", "feasible"] = "optimal" if gap <= PROOF else "feasible"
-    return Solution(status, attempt.best, objective, bound, gap, attempt.cuts)
+    return Solution(status, incumbent.best, objective, bound, gap, incumbent.cuts)
 
 
 def best_rates(market: Market) -> Array:
     """What an optimising provider posts: the optimum, or else the nearest that it can get."""
-    return best_reply(market) if market.seat else solve(market).response.rates
+    return best_response(market) if market.seat else solve(market).response.rates
 
 
-def search(market: Market, goal: Goal) -> Attempt:
+def search(market: Market, goal: Goal) -> Incumbent:
     """Pursue any goal with the method for the market's scheme and fares."""
     units = market.tariff.units
     if units is None and market.demand.curves:
-        return solve_route_fees(market, goal)
+        return solve_route_fees_curved(market, goal)
     if units is None:
-        method = solve_corners if market.fares == "mean_rate" else solve_route_rates
+        method = solve_route_fees_uniform_fare if market.fares == "mean_rate" else solve_route_fees
         return method(market, goal)
     if units.shape[1] == 1:
         return solve_one_rate(market, goal)
@@ -93,21 +93,24 @@ def _among_providers(market: Market, prove: bool) -> Solution:
 
     The objective is the one that all providers have or, if they differ, total surplus.
     """
-    at, verdicts = standoff = find_equilibrium(market, prove)
-    response, cuts = routed(market, at.rates, at.flow), sum(verdict.cuts for verdict in verdicts)
-    gap = max(verdict.gap for verdict in verdicts)
-    for provider, verdict in enumerate(verdicts):
-        if verdict.unmet:
-            best = verdict.reply
+    at, deviations = candidate = nash_equilibrium(market, prove)
+    response, cuts = (
+        routed(market, at.rates, at.flow),
+        sum(deviation.cuts for deviation in deviations),
+    )
+    gap = max(deviation.gap for deviation in deviations)
+    for provider, deviation in enumerate(deviations):
+        if deviation.unmet:
+            best = deviation.best
             reached = (
-                best.returns[provider] if verdict.unmet == "ats_return" else best.airline_return
+                best.returns[provider] if deviation.unmet == "ats_return" else best.airline_return
             )
-            proved = verdict.gap < np.inf and standoff.gain <= PROOF
+            proved = deviation.gap < np.inf and candidate.gain <= PROOF
             return Solution(
                 "infeasible",
                 response,
                 reached,
-                unmet=verdict.unmet,
+                unmet=deviation.unmet,
                 proved=proved,
                 provider=provider,
             )
@@ -122,8 +125,8 @@ def _among_providers(market: Market, prove: bool) -> Solution:
         bound=objective + gap * abs(objective) if gap < np.inf else None,
         gap=gap if gap < np.inf else None,
         cuts=cuts,
-        provider=int(np.argmax([verdict.gain for verdict in verdicts])),
-        gain=standoff.gain,
+        provider=int(np.argmax([deviation.gain for deviation in deviations])),
+        gain=candidate.gain,
     )
 
 

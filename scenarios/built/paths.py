@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from abm.economics.airspace.choice import PathChoice
-from abm.economics.airspace.congestion import Answer, Congestion, Flights, Flow, congested_flow
+from abm.economics.airspace.congestion import Answer, Congestion, Flights, Flow, user_equilibrium
+from abm.economics.airspace.route_choice import LogitRouteChoice
 from abm.economics.market import Demand, Market, Tariff
 from abm.economics.routing import flights_at
 from abm.economics.schemes.eurocontrol import weight_factor
@@ -22,7 +22,7 @@ from scenarios.written.settings import Settings
 class Overflown:
     """The paths, each zone's congestion, and the flow at each zone's rate of today."""
 
-    paths: PathChoice
+    paths: LogitRouteChoice
     congestion: Congestion
     flow: Flow
 
@@ -37,14 +37,14 @@ def overflown(settings: Settings, sky: Sky, routes: pd.DataFrame) -> Overflown:
     full, power = np.isnan(capacity), settings.airspace.delay_power
     others = Congestion(cost * ~full, np.where(full, 1.0, capacity), power)
     prices = column(zones, "unit_rate") + cost * full
-    flow = congested_flow(paths, _todays_flights(settings, routes), prices, others)
+    flow = user_equilibrium(paths, _todays_flights(settings, routes), prices, others)
     unused = full & (flow.units == 0)  # With no capacity to go by, it can have no delays.
     capacity = np.where(unused, 1.0, np.where(full, flow.units, capacity))
     congestion = Congestion(cost * ~unused, capacity, power)
     return Overflown(paths, congestion, flow._replace(delays=congestion.delays(flow.units)))
 
 
-def _path_choice(settings: Settings, sky: Sky, routes: pd.DataFrame) -> PathChoice:
+def _path_choice(settings: Settings, sky: Sky, routes: pd.DataFrame) -> LogitRouteChoice:
     given, paths, mtow = settings.airspace, sky.paths, column(routes, "mtow_t")
     weight = weight_factor(mtow)
     per_km = weight[paths.route] / 100
@@ -54,7 +54,7 @@ def _path_choice(settings: Settings, sky: Sky, routes: pd.DataFrame) -> PathChoi
     outside_rate = (
         sky.zones["unit_rate"].mean() if given.outside_rate is None else given.outside_rate
     )
-    return PathChoice(
+    return LogitRouteChoice(
         route=paths.route,
         units=units,
         weight=weight,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from abm.agents.policies import POLICIES
-from abm.agents.policies.policy import Policy, Terms
+from abm.agents.policies.policy import Policy, PolicySettings
 from abm.economics.market import Market
 from abm.economics.response import respond, units_at
 from abm.economics.routing import seen_by
@@ -42,7 +42,7 @@ def _policy(settings: Settings, name: str, market: Market, initial_rates: Array)
         and not any(shock.kind == "fleet" for shock in settings.shocks)
     )
     unit_slope = _unit_slope(market, initial_rates) if name == "estimating" else 0.0
-    terms = Terms(
+    terms = PolicySettings(
         prior_slopes=market.demand.slope * ats.prior_slope,
         price_cap=cap,
         cap_fall=ats.cap_fall,
@@ -57,7 +57,7 @@ def _policy(settings: Settings, name: str, market: Market, initial_rates: Array)
         probe_rounds=ats.probe_rounds,
         forgetting=ats.forgetting,
     )
-    return POLICIES[name].from_terms(terms)
+    return POLICIES[name].from_settings(terms)
 
 
 def _unit_slope(market: Market, rates: Array) -> float:

@@ -10,8 +10,8 @@ from matplotlib.ticker import NullLocator
 
 from abm.diagnosis import CONVERGED
 from abm.economics.accounts import measure, statement
-from abm.economics.figures import rate_columns
 from abm.economics.market import Market
+from abm.economics.reporting import rate_columns
 from abm.economics.response import respond
 from abm.shocks import Shock
 from network.arrays import Array
@@ -227,7 +227,7 @@ def _curve(run: Run, market: Market) -> pd.DataFrame:
         mix = mix / run.rounds["rate"].iloc[-1]
     else:
         mix = market.tariff.pattern / market.tariff.pattern.mean()
-    top = 1.6 * reached or 0.2 * float(np.median(market.first_sales / market.block_hours))
+    top = 1.6 * reached or 0.2 * float(np.median(market.revenue_intercept / market.block_hours))
     rows = []
     for level in np.linspace(0, top, 161 if market.size <= 500 else 41):
         response = respond(market, level * mix)

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from scenarios.results import labels
-from scenarios.results.findings import is_unproved_standoff, typical_figures, zone_changes
+from scenarios.results.findings import is_unproved_nash, typical_figures, zone_changes
 from scenarios.results.labels import figure_table, notebook_html, rate_units
 from scenarios.results.run import Run
 from scenarios.results.sentences import outcome
@@ -81,7 +81,7 @@ class Comparison:
         ]
         for case, run in self.runs.items():
             best = run.summary["equilibrium"]
-            unproved = is_unproved_standoff(run.scenario, run.summary)
+            unproved = is_unproved_nash(run.scenario, run.summary)
             reason = best["notes"][0] if unproved else best.get("reason", "")
             new = [x for x in run.scenario.warnings if x not in base.scenario.warnings]
             ending = outcome(run.scenario, run.summary)
@@ -156,7 +156,7 @@ class Comparison:
                 return "the same"
             return f"{labels.rounded(abs(change))} {'more' if change >= 0 else 'less'}"
 
-        found = not any(is_unproved_standoff(each.scenario, each.summary) for each in (run, base))
+        found = not any(is_unproved_nash(each.scenario, each.summary) for each in (run, base))
         where = "in equilibrium" if found else "at the rates that came nearest to an equilibrium"
         many = max(len(each.scenario.providers) for each in (run, base)) > 1
         return (

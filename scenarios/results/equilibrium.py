@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.economics.figures import figures_of, provider_columns
 from abm.economics.market import Market
+from abm.economics.reporting import figures_of, provider_columns
 from abm.economics.response import respond
-from abm.solvers.sensitivity import binding, shadow_prices
+from abm.solvers.shadow_prices import binding, shadow_prices
 from abm.solvers.solve import Solution
 from network.errors import InputError
 from scenarios.results import sentences

@@ -36,7 +36,7 @@ def findings(
     sentences, best = [outcome(scenario, summary)], summary["equilibrium"]
     if best["status"] == "infeasible":
         sentences.append(f"The market has no equilibrium. {best['reason']}")
-    elif is_unproved_standoff(scenario, summary):
+    elif is_unproved_nash(scenario, summary):
         sentences.append(best["notes"][0])
     last, when = typical_figures(scenario, summary, rounds)
     sentences += changes(scenario, before.name, before.figures, last, when)
@@ -48,7 +48,7 @@ def findings(
     return sentences
 
 
-def is_unproved_standoff(scenario: Subject, summary: Mapping[str, Any]) -> bool:
+def is_unproved_nash(scenario: Subject, summary: Mapping[str, Any]) -> bool:
     """Whether several providers' rates are only the nearest to an equilibrium that were found."""
     return summary["equilibrium"]["status"] == "feasible" and len(scenario.providers) > 1
 

@@ -12,7 +12,7 @@ from abm.agents.policies.optimising import Informed
 from abm.diagnosis import pass_through
 from abm.model import MarketModel
 from abm.stability import largest_eigenvalue, rests_at_equilibrium
-from abm.steadiness import LEAST_NOISY, is_steady
+from abm.stationarity import MIN_NOISY, is_steady
 from network.arrays import Array
 from network.errors import InputError
 from scenarios.results.equilibrium import Equilibrium
@@ -105,10 +105,10 @@ def _summary(
         "status": status,
         "rounds": model.round,
         "distance": last["distance"],
-        "period": model.observer.watcher.cycle if status == "cycling" else None,
+        "period": model.observer.monitor.cycle if status == "cycling" else None,
         "policy": policy,
         "seed": scenario.plan.seed,
-        "convergence_rate": model.observer.watcher.convergence_rate
+        "convergence_rate": model.observer.monitor.convergence_rate
         if status in ("converged", "settled")
         else None,
         "pass_through": pass_through(model.market, model.rates),
@@ -137,7 +137,7 @@ def _collapsed_in(rounds: pd.DataFrame) -> int:
 def _steady(scenario: Subject, rounds: pd.DataFrame) -> dict[str, Any] | None:
     """For a run with noise, how it moves in the second half of the rounds since its last shock."""
     late = rounds.iloc[(scenario.plan.last_shock + len(rounds)) // 2 :]
-    if not scenario.plan.behaviour.noise or len(late) < 2 * LEAST_NOISY:
+    if not scenario.plan.behaviour.noise or len(late) < 2 * MIN_NOISY:
         return None
     figures = late[[name for name in LABELS if name in late]]
     return {

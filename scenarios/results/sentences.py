@@ -55,7 +55,7 @@ def _at_least(amount: float) -> str:
 def proof(scenario: Subject, solution: Solution) -> str:
     """What is known about how good an answer is."""
     if len(scenario.providers) > 1:
-        return _standoff(scenario.providers["name"][solution.provider], solution)
+        return _nash_proof(scenario.providers["name"][solution.provider], solution)
     if solution.status == "optimal":
         return f"These rates are optimal: a bound proves it to {max(solution.gap or 0, 1e-12):.0e}."
     if solution.gap is None:
@@ -66,7 +66,7 @@ def proof(scenario: Subject, solution: Solution) -> str:
     )
 
 
-def _standoff(name: str, solution: Solution) -> str:
+def _nash_proof(name: str, solution: Solution) -> str:
     if solution.status == "optimal":
         return (
             "These rates are an equilibrium: a bound proves that no provider can gain 1e-06 alone."

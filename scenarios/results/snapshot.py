@@ -9,8 +9,8 @@ import pandas as pd
 
 from abm.economics.accounts import CHARGES, Payment, add_up, payments
 from abm.economics.curves import SEGMENTS
-from abm.economics.figures import figures_of, route_columns, zone_columns
 from abm.economics.market import Market
+from abm.economics.reporting import figures_of, route_columns, zone_columns
 from abm.economics.response import Response
 from network.arrays import Array
 from scenarios.built.providers import providers_by_zone

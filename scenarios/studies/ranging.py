@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from abm.economics.figures import figures_of
+from abm.economics.reporting import figures_of
 from abm.solvers.solve import solve
 from network.errors import InputError
 from scenarios.built.columns import competitors_of

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from abm.solvers.route_rates import aggregate, box
-from abm.solvers.route_rates.aggregate import Block, Routes
+from abm.solvers.route_fees import aggregate, independent_routes
+from abm.solvers.route_fees.aggregate import Block, Routes
 from abm.solvers.solve import solve
 from tests.markets import random_market
 from tests.support import seeds
@@ -29,7 +29,7 @@ def test_cuts_that_close_in_read_few_routes_and_get_the_same_values(monkeypatch)
 def test_small_blocks_give_the_same_optimum(seed, monkeypatch):
     market = random_market(seed, size=40)
     whole = solve(market)
-    for module in (aggregate, box):
+    for module in (aggregate, independent_routes):
         monkeypatch.setattr(module, "BLOCK", 16)
     summed = solve(market)
     assert summed.status == whole.status

@@ -9,7 +9,7 @@ import pytest
 from abm.economics.curves import Curves
 from abm.economics.market import Demand
 from abm.economics.response import respond
-from abm.solvers.rivals.reply import Reply, margins_at
+from abm.solvers.nash.best_response import BestResponseProblem, operating_point
 from scenarios import Comparison, load
 from tests.skies import RandomSky, write_sky
 from tests.support import REFERENCE, case, seeds
@@ -133,8 +133,8 @@ def test_each_measure_stays_below_its_ceilings(tmp_path, seed):
             rng.choice([0, 0.5, 3]),
         )
         market = replace(market, demand=Demand.curved(curves), tax_aware=bool(seed % 3))
-    now = margins_at(market, rng.uniform(20, 300, len(sky.owner)))
-    problem = Reply(now, 0, np.inf, ["welfare", "private", "welfare"][seed % 3])
+    now = operating_point(market, rng.uniform(20, 300, len(sky.owner)))
+    problem = BestResponseProblem(now, 0, np.inf, ["welfare", "private", "welfare"][seed % 3])
     for start, width in ((0, problem.top), (0, 400), (150, 30), (rng.uniform(0, 1500), 2)):
         rates = start + (width or 1) * np.linspace(0, 1, 9) ** 2
         samples = [problem.at(rate) for rate in rates]

@@ -8,11 +8,11 @@ import pytest
 from abm.economics.goal import Goal, scale_of
 from abm.economics.market import Tariff
 from abm.economics.response import respond
-from abm.solvers.attempt import Attempt
-from abm.solvers.mixes import search as mixes
-from abm.solvers.mixes.route_fares import RouteFares
-from abm.solvers.mixes.triangles import NEXT, Triangles, measures
+from abm.solvers.incumbent import Incumbent
 from abm.solvers.solve import search, solve
+from abm.solvers.two_rates import bound as triangles_bound
+from abm.solvers.two_rates.route_fares import RouteFares
+from abm.solvers.two_rates.triangles import NEXT, Triangles, measures
 from scenarios import load
 from tests.brute import best_at_fare_rate, best_by_programmes
 from tests.jumpy import jumpy_market
@@ -88,8 +88,11 @@ def test_the_bound_on_two_rates_holds_when_it_is_told_of_no_answer(seed, fares, 
     goal = Goal.of(market)
     found = search(market, goal)
     assert found.within(found.bound, 1e-4)
-    monkeypatch.setattr(mixes, "MOST_TRIANGLES", 600)
-    assert mixes.bound_two_rates(Attempt(market, goal), lambda corners: None) >= found.value - 1e-12
+    monkeypatch.setattr(triangles_bound, "MAX_TRIANGLES", 600)
+    assert (
+        triangles_bound.bound_two_rates(Incumbent(market, goal), lambda corners: None)
+        >= found.value - 1e-12
+    )
 
 
 @pytest.mark.parametrize("fares", ["per_route", "mean_rate"])
@@ -97,7 +100,7 @@ def test_a_network_too_large_to_branch_on_is_bounded_by_a_fee_per_route(fares, m
     market = random_market(1, "faa", fares)
     assert (market.tariff.max_rate, market.tariff.max_fee) == (np.inf, np.inf)
     proved = solve(market)
-    monkeypatch.setattr(mixes, "MOST_WORK", 0)
+    monkeypatch.setattr(triangles_bound, "MAX_WORK", 0)
     searched, free = solve(market), solve(replace(market, tariff=Tariff(None, market.block_hours)))
     assert (proved.status, searched.status) == ("optimal", "feasible")
     assert searched.objective == pytest.approx(proved.objective, rel=1e-9)

@@ -11,7 +11,7 @@ from abm.economics.curves import Curves
 from abm.economics.goal import Goal
 from abm.economics.market import Demand, Tariff
 from abm.economics.response import respond
-from abm.solvers.smooth.curved import CurvedProblem
+from abm.solvers.one_rate.independent_routes import IndependentRoutes
 from abm.solvers.solve import solve
 from scenarios import InputError, load
 from tests.markets import random_market
@@ -39,7 +39,7 @@ def curved_market(seed):
         competitors=rng.uniform(1.5, 5, market.size),
         levy=rng.choice([0, 0.03]) * market.demand.choke.mean(),
     )
-    rate = rng.uniform(0, 0.3) * np.median(market.first_sales / market.block_hours)
+    rate = rng.uniform(0, 0.3) * np.median(market.revenue_intercept / market.block_hours)
     totals = respond(market, market.tariff.allowed(np.array([rate]))).totals
     provider, airlines = (measure(market, f"{who}_return", totals) for who in ("ats", "airline"))
     return replace(
@@ -63,7 +63,7 @@ def by_definition(market, rates):
     for _ in range(60):  # One more passenger brings a Cournot airline less than it costs.
         share = np.exp((low + high) / 2)
         erosion = fare(share * (1 + 1e-30j)).imag / 1e-30  # the exact derivative
-        pays = market.kept * (fare(share) + erosion / market.competitors) > cost
+        pays = market.net_of_tax_share * (fare(share) + erosion / market.competitors) > cost
         low, high = np.where(pays, np.log(share), low), np.where(pays, high, np.log(share))
 
     def total(each):
@@ -95,7 +95,7 @@ def test_the_reference_cases(name):
 def test_no_rate_beats_the_optimum(seed):
     market = curved_market(seed)
     best, money = solve(market), 1e-7 * market.money_scale
-    top = min(market.tariff.ceiling[0], 30 * (market.first_sales / market.block_hours).max())
+    top = min(market.tariff.ceiling[0], 30 * (market.revenue_intercept / market.block_hours).max())
     objective, slack = by_definition(market, top * np.linspace(0, 1, 1500) ** 3)
     if best.status == "infeasible":
         assert best.proved and slack.max() < money
@@ -112,7 +112,7 @@ def test_no_rate_beats_the_optimum(seed):
 @pytest.mark.parametrize("seed", seeds(12, 100))
 def test_the_measures_stay_below_their_ceilings(seed):
     market, rng = curved_market(seed), np.random.default_rng(seed)
-    problem = CurvedProblem(market, Goal.of(market))
+    problem = IndependentRoutes(market, Goal.of(market))
     for width in problem.top * np.array([1, 0.1, 0.003]):
         rates = rng.uniform(0, (problem.top - width) / 3) + np.linspace(0, width or 1, 25)
         samples = [problem.at(rate) for rate in rates]
@@ -230,7 +230,7 @@ def test_no_fees_by_route_beat_their_bound(seed):
     best, goal, rng = solve(market), Goal.of(market), np.random.default_rng(seed)
     start = best.response.rates
     trials = [solve(hourly).response.fees, *start * rng.lognormal(0, 0.1, (200, market.size))]
-    trials += [*market.first_sales * rng.uniform(0, 0.6, (200, market.size))]
+    trials += [*market.revenue_intercept * rng.uniform(0, 0.6, (200, market.size))]
     totals = [respond(market, market.tariff.allowed(fees)).totals for fees in trials]
     found = [measure(market, goal.objective, x) for x in totals if goal.rank(market, x)[0] == 0]
     if best.status == "infeasible":

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from abm.solvers.ellipsoid import Cut, Ellipsoid, halve, minimise
+from abm.solvers.ellipsoid import Cut, Ellipsoid, bisect, minimise
 
 
 def bowl(centre):
@@ -75,4 +75,4 @@ def test_it_reports_an_empty_set():
 
 
 def test_halving_reaches_full_precision():
-    assert halve(lambda x: np.sign(2 - x * x), 0, 9).centre[0] == pytest.approx(2**0.5, rel=1e-14)
+    assert bisect(lambda x: np.sign(2 - x * x), 0, 9).centre[0] == pytest.approx(2**0.5, rel=1e-14)

@@ -9,7 +9,7 @@ import pytest
 from abm.agents.airlines import Airlines
 from abm.economics.accounts import measure, payments
 from abm.economics.response import respond
-from abm.steadiness import is_steady, lasting_period
+from abm.stationarity import is_steady, lasting_period
 from scenarios import load
 from tests.support import case, seeds
 

@@ -108,7 +108,7 @@ def test_cross_effects_under_a_mean_fare_rate_against_a_grid(seed):
     market = random_market(seed, "per_hour", "mean_rate", cross=True)
     goal, top = (
         Goal.of(market),
-        min(market.tariff.ceiling[0], np.max(market.first_sales / market.block_hours)),
+        min(market.tariff.ceiling[0], np.max(market.revenue_intercept / market.block_hours)),
     )
     outcomes = [respond(market, np.array([rate])).totals for rate in np.linspace(0, top, 400)]
     feasible = [

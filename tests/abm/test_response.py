@@ -14,7 +14,9 @@ def some_rates(market, rng):
 
 
 def profit(market, fees, fares, passengers):
-    return (market.kept * fares - (market.flight_cost + fees) / market.load) @ passengers
+    return (
+        market.net_of_tax_share * fares - (market.flight_cost + fees) / market.load
+    ) @ passengers
 
 
 def fits(market, passengers):

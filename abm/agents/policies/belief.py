@@ -6,7 +6,7 @@ from abm.agents.policies.policy import Observation
 from abm.economics.market import Demand
 from network.arrays import Array
 
-LEAST_MOVE = 1e-8  # a smaller relative change of fare says nothing about the slope
+MIN_MOVE = 1e-8  # a smaller relative change of fare says nothing about the slope
 AGREEMENT = 1e-3
 
 
@@ -31,7 +31,7 @@ class Belief:
         passengers = seen.flights * seen.market.load
         usable = (seen.flights > 0) & ~seen.held_back
         rise = seen.fares - self.fare
-        moved = usable & (np.abs(rise) > LEAST_MOVE * seen.fares)
+        moved = usable & (np.abs(rise) > MIN_MOVE * seen.fares)
         secant = np.divide(self.passengers - passengers, rise, out=np.nan * rise, where=moved)
         lined_up = (secant > 0) & (np.abs(secant - self.secant) <= AGREEMENT * secant)
 
@@ -67,6 +67,6 @@ def _fares_refused(seen: Observation) -> Array:
     if market.block_hours @ seen.flights >= market.fleet_hours * (1 - 1e-9):
         return np.full(market.size, np.inf)  # It may only have lost its aircraft to a better route.
     break_even: Array = (seen.planned_cost + market.levy * market.load) / (
-        market.kept * market.load
+        market.net_of_tax_share * market.load
     )
     return break_even

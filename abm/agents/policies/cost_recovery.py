@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from abm.agents.policies.policy import Observation, Policy, Terms, View
+from abm.agents.policies.policy import Observation, Policy, PolicySettings, View
 from abm.economics.accounts import measure, tax_on
 from abm.economics.market import Market
 from network.arrays import Array
 
-MOST_GROWTH = 10.0  # in one round, up or down, that a forecast takes for a trend
+MAX_GROWTH = 10.0  # in one round, up or down, that a forecast takes for a trend
 DESERTED = 1e-9  # Below this share of its most units, a provider has no traffic left to charge.
 
 
@@ -38,7 +38,7 @@ class CostRecovery(Policy):
         self.rate_per_unit = 0.0  # puts `units_before` on the scale of a rate
 
     @classmethod
-    def from_terms(cls, terms: Terms) -> "CostRecovery":
+    def from_settings(cls, terms: PolicySettings) -> "CostRecovery":
         """Follow the trend as far as `ats.trend` says."""
         return cls(terms.trend)
 
@@ -47,7 +47,7 @@ class CostRecovery(Policy):
         tariff = view.market.tariff
         units = tariff.units_flown(view.last.flights)
         growth = units / self.units_before if self.units_before > 0 else 1.0
-        self.forecast = units * min(max(growth, 1 / MOST_GROWTH), MOST_GROWTH) ** self.trend
+        self.forecast = units * min(max(growth, 1 / MAX_GROWTH), MAX_GROWTH) ** self.trend
         self.units_before, self.most_units = units, max(self.most_units, units)
         if units <= DESERTED * self.most_units:
             return view.last.rates

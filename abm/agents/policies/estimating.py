@@ -7,14 +7,14 @@ return z·U + Y − fixed costs is a quadratic.
 
 import numpy as np
 
-from abm.agents.policies.policy import Observation, Policy, Terms, View
+from abm.agents.policies.policy import Observation, Policy, PolicySettings, View
 from abm.economics.accounts import Totals, measure
 from abm.economics.market import Market
-from abm.solvers.pieces import Pieces, best_point
+from abm.solvers.piecewise_quadratic import Pieces, best_point
 from network.arrays import Array
 
-MOST_TRAFFIC_CHANGE = 0.05  # that it means to cause in one step
-LEAST_SPREAD = 0.02  # in its past rates, as a share of the rise that would end all traffic
+MAX_TRAFFIC_CHANGE = 0.05  # that it means to cause in one step
+MIN_SPREAD = 0.02  # in its past rates, as a share of the rise that would end all traffic
 
 
 class Lines:
@@ -52,7 +52,7 @@ class Lines:
         self.covariation = self.forgetting * self.covariation + offset * (
             figures - self.mean_figures
         )
-        if self.spread > (LEAST_SPREAD * self.reach) ** 2 and self.covariation[0] < 0:
+        if self.spread > (MIN_SPREAD * self.reach) ** 2 and self.covariation[0] < 0:
             self.slopes = self.covariation / self.spread
         if follow_closely:
             self.height = (self.at(rate) + figures) / 2
@@ -64,14 +64,14 @@ class Lines:
 class Estimating(Policy):
     """Steps towards the best rate on its fit, and probes around it unless a floor fixes it."""
 
-    def __init__(self, terms: Terms) -> None:
+    def __init__(self, terms: PolicySettings) -> None:
         self.terms = terms
         self.lines: Lines | None = None
         self.centre = 0.0  # the rate without its probe
         self.probing, self.rounds_probed = False, 0
 
     @classmethod
-    def from_terms(cls, terms: Terms) -> "Estimating":
+    def from_settings(cls, terms: PolicySettings) -> "Estimating":
         """Start from the prior's slope."""
         return cls(terms)
 
@@ -124,8 +124,8 @@ class Estimating(Policy):
         """A limited step, and then the probe: some rounds above the centre, and as many below."""
         step = adjustment * (float(target[0]) - self.centre)
         if self.lines and view.last.units:
-            most = MOST_TRAFFIC_CHANGE * self.lines.reach
-            step = min(max(step, -max(most, MOST_TRAFFIC_CHANGE * self.centre)), most)
+            most = MAX_TRAFFIC_CHANGE * self.lines.reach
+            step = min(max(step, -max(most, MAX_TRAFFIC_CHANGE * self.centre)), most)
         self.centre += step
         if not self.probing:
             return np.array([self.centre])

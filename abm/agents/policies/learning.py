@@ -6,14 +6,14 @@ import numpy as np
 
 from abm.agents.policies.belief import Belief
 from abm.agents.policies.markups import Markups
-from abm.agents.policies.policy import Observation, Policy, Terms, View
+from abm.agents.policies.policy import Observation, Policy, PolicySettings, View
 from abm.economics.market import Market
 from abm.economics.response import units_at
 from abm.solvers.solve import best_rates
 from network.arrays import Array
 
 CAUTION = (0.05, 0.1)  # in its first moves, the most of the way to its target that it dares to go
-LEAST_PROBE = 1e-4  # of a flight's sales
+MIN_PROBE = 1e-4  # of a flight's sales
 
 
 class Learning(Policy):
@@ -26,7 +26,7 @@ class Learning(Policy):
         self.belief, self.moves = belief, 0
 
     @classmethod
-    def from_terms(cls, terms: Terms) -> "Learning":
+    def from_settings(cls, terms: PolicySettings) -> "Learning":
         """Start from the prior's slopes."""
         if terms.reads_markups:
             return cls(Markups(terms.prior_slopes))
@@ -55,7 +55,7 @@ class Learning(Policy):
         step = min(adjustment, CAUTION[self.moves - 1]) * (target - last.rates)
         seat = view.market.seat  # The sales are the whole market's, and so the units must be.
         units = seat.routing.units.sum() if seat else last.units
-        probe = LEAST_PROBE * last.totals.sales / units * tariff.pattern
+        probe = MIN_PROBE * last.totals.sales / units * tariff.pattern
         probe = np.minimum(probe, tariff.ceiling / 2)
         probe = np.where(last.rates + probe > tariff.ceiling, -probe, probe)
         posted: Array = last.rates + np.where(np.abs(step) > np.abs(probe), step, probe)

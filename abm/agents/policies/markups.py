@@ -15,7 +15,7 @@ from abm.economics.curves import Curves, by_route, fare_by_route
 from abm.economics.market import Demand
 from network.arrays import Array
 
-LEAST_MOVE = 1e-8  # a smaller relative change of fare says nothing about the curvature
+MIN_MOVE = 1e-8  # a smaller relative change of fare says nothing about the curvature
 
 
 class Markups:
@@ -28,12 +28,12 @@ class Markups:
         self.prior_slopes = prior_slopes
         self.curves: Curves | None = None
         self.last_fares = self.last_costs = np.zeros(0)
-        self.largest_move = LEAST_MOVE
+        self.largest_move = MIN_MOVE
 
     @property
     def fitted(self) -> Array:
         """Whether the prior has been dropped, which happens on all routes at once."""
-        return np.array(self.largest_move > LEAST_MOVE)
+        return np.array(self.largest_move > MIN_MOVE)
 
     def needs_time(self, last: Observation) -> bool:
         """Never, since fares respond at once."""
@@ -42,7 +42,7 @@ class Markups:
     def update(self, seen: Observation) -> None:
         """Refit to one more round."""
         market = seen.market
-        costs = (seen.planned_cost / market.load + market.levy) / market.kept
+        costs = (seen.planned_cost / market.load + market.levy) / market.net_of_tax_share
         is_open = seen.segment_fares > costs + 1e-9 * np.abs(costs)
         fares = np.where(is_open, seen.segment_fares, np.nan)
         unknown = np.full(fares.shape, np.inf)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from abm.agents.policies.policy import Policy, Terms, View
+from abm.agents.policies.policy import Policy, PolicySettings, View
 from abm.economics.response import units_at
 from abm.solvers.solve import best_rates
 from network.arrays import Array
@@ -32,7 +32,7 @@ class PriceCap(Informed):
         self.falling = True
 
     @classmethod
-    def from_terms(cls, terms: Terms) -> "PriceCap":
+    def from_settings(cls, terms: PolicySettings) -> "PriceCap":
         """Start at `ats.price_cap`, and fall by `ats.cap_fall` for `ats.cap_rounds`."""
         return cls(terms.price_cap, terms.cap_fall, terms.cap_rounds)
 

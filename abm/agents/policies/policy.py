@@ -47,7 +47,7 @@ class View:
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class PolicySettings:
     """The scenario's settings for the built-in policies."""
 
     prior_slopes: Array
@@ -71,7 +71,7 @@ class Policy:
     sees_demand: ClassVar[bool] = False
 
     @classmethod
-    def from_terms(cls, terms: Terms) -> "Policy":
+    def from_settings(cls, terms: PolicySettings) -> "Policy":
         """Build the policy from a scenario's settings."""
         return cls()
 

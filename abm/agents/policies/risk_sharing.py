@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from abm.agents.policies.cost_recovery import revenue_needed
-from abm.agents.policies.policy import Observation, Policy, Terms, View
+from abm.agents.policies.policy import Observation, Policy, PolicySettings, View
 from network.arrays import Array
 
 DEAD_BAND, OUTER_BAND, PROVIDER_SHARE = 0.02, 0.10, 0.30
@@ -32,7 +32,7 @@ class RiskSharing(Policy):
         self.determined = self.carried = self.risk = 0.0
 
     @classmethod
-    def from_terms(cls, terms: Terms) -> "RiskSharing":
+    def from_settings(cls, terms: PolicySettings) -> "RiskSharing":
         """Spread each carry-over over `ats.carry_over_rounds`."""
         return cls(terms.carry_over_rounds)
 

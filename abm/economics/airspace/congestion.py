@@ -12,11 +12,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from abm.economics.airspace.choice import PathChoice, Split
+from abm.economics.airspace.route_choice import LogitRouteChoice, Split
 from network.arrays import Array
 
 PRECISION = 1e-12  # of the price of a service unit
-MOST_STEPS = 200
+MAX_STEPS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,20 +66,20 @@ class Flow(NamedTuple):
     sensitivity: Array | None = None
 
 
-def flow_at(paths: PathChoice, answer: Answer, rates: Array, delays: Array) -> Flow:
+def flow_at(paths: LogitRouteChoice, answer: Answer, rates: Array, delays: Array) -> Flow:
     """The flow at rates and delays by zone that are both given."""
     split = paths.split(rates + delays)
     flights = answer(split.charge)
     return Flow(split, flights, delays, paths.zone_units(split.shares, flights.flights))
 
 
-def sensitivity_of(paths: PathChoice, flow: Flow) -> Array:
+def sensitivity_of(paths: LogitRouteChoice, flow: Flow) -> Array:
     """H at a flow."""
     return paths.sensitivity(flow.split.shares, flow.answer.flights, flow.answer.lost)
 
 
-def congested_flow(
-    paths: PathChoice,
+def user_equilibrium(
+    paths: LogitRouteChoice,
     answer: Answer,
     rates: Array,
     congestion: Congestion,
@@ -98,7 +98,7 @@ def congested_flow(
     guess = near.units if near else congestion.capacity
     matrix = near.sensitivity if near else None
     flow, value, error = tried(guess)
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         if error <= PRECISION:
             break
         fresh = matrix is None

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from abm.economics.airspace.choice import PathChoice
 from abm.economics.airspace.congestion import Congestion, Flow
+from abm.economics.airspace.route_choice import LogitRouteChoice
 from network.arrays import Array
 
 Ownership = Literal["public", "private", "welfare"]
@@ -17,7 +17,7 @@ Ownership = Literal["public", "private", "welfare"]
 class Airspace:
     """`provider` and the costs are by zone. `ownership`, `floor` and `today` are by provider."""
 
-    paths: PathChoice
+    paths: LogitRouteChoice
     congestion: Congestion
     provider: Array
     variable_cost: Array  # per service unit

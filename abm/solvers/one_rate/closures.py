@@ -13,8 +13,8 @@ import numpy as np
 from abm.economics.accounts import Totals
 from abm.economics.market import Market
 from abm.economics.quadratics import evaluate, suffix_sums
-from abm.solvers.forms import BLOCK, Forms
-from abm.solvers.pieces import NOISE, Pieces
+from abm.solvers.piecewise_quadratic import NOISE, Pieces
+from abm.solvers.quadratic_forms import BLOCK, Forms
 from network.arrays import Array
 
 BUCKETS = 2048
@@ -79,16 +79,16 @@ class Closures:
         margins = market.closing_fee - market.tariff.base
         for first in range(0, market.size, BLOCK):
             routes = slice(first, first + BLOCK)
-            margin, charged, stiffness = margins[routes], units[routes, 0], market.stiffness[routes]
+            margin, charged, foc_slope = margins[routes], units[routes, 0], market.foc_slope[routes]
             closing = np.divide(
                 margin, charged, out=np.where(margin > 0, np.inf, -np.inf), where=charged > 0
             )
             forms, at_zero, lost = (
                 Forms.of(market, self.measures, routes),
-                margin / stiffness,
-                charged / stiffness,
+                margin / foc_slope,
+                charged / foc_slope,
             )
-            square = forms.square * market.dilution[routes]
+            square = forms.square * market.revenue_curvature[routes]
             curve = square * at_zero
             terms = (
                 (forms.linear + curve) * at_zero,

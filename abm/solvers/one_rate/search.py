@@ -3,27 +3,27 @@
 import numpy as np
 
 from abm.economics.accounts import Totals
+from abm.economics.cournot import best_flights
 from abm.economics.goal import Goal
 from abm.economics.market import Market
-from abm.economics.route_fares import best_flights
-from abm.solvers.attempt import Attempt
+from abm.solvers.incumbent import Incumbent
 from abm.solvers.one_rate.closures import Closures
-from abm.solvers.one_rate.jumps import jump_pieces
-from abm.solvers.one_rate.tracing import traced_pieces
-from abm.solvers.pieces import Pieces, best_point
-from abm.solvers.smooth.curved import solve_curved
+from abm.solvers.one_rate.coupled_routes import traced_pieces
+from abm.solvers.one_rate.independent_routes import solve_independent_routes
+from abm.solvers.one_rate.uniform_fare import uniform_fare_pieces
+from abm.solvers.piecewise_quadratic import Pieces, best_point
 from network.arrays import Array
 
 
-def solve_one_rate(market: Market, goal: Goal) -> Attempt:
+def solve_one_rate(market: Market, goal: Goal) -> Incumbent:
     """Search every piece that can win, so the optimum found is also the bound."""
     if market.demand.curves:
-        return solve_curved(market, goal)
+        return solve_independent_routes(market, goal)
     best, cuts = best_point(_pieces(market, goal))
-    attempt = Attempt(market, goal, bound=best.value, cuts=cuts)
+    incumbent = Incumbent(market, goal, bound=best.value, cuts=cuts)
     if best.value > -np.inf:
-        attempt.offer(np.array([best.point]))
-    return attempt
+        incumbent.evaluate(np.array([best.point]))
+    return incumbent
 
 
 def _pieces(market: Market, goal: Goal) -> Pieces:
@@ -34,7 +34,7 @@ def _pieces(market: Market, goal: Goal) -> Pieces:
     assert tariff.units is not None
     cap = float(tariff.ceiling[0])
     if market.fares == "mean_rate":
-        return jump_pieces(market, measures, cap)
+        return uniform_fare_pieces(market, measures, cap)
 
     units = tariff.units[:, 0]
     closing = np.divide(

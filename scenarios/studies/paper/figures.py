@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 
 from abm.economics.market import Demand, Market, Ownership, Tariff
 from abm.solvers.ellipsoid import Ellipsoid
-from abm.solvers.paper_form import PaperForm
 from network.arrays import Array
 from network.maps.drawing import INK
 from scenarios.figures.canvas import (
@@ -24,6 +23,7 @@ from scenarios.figures.canvas import (
     style,
 )
 from scenarios.scenario import load
+from scenarios.studies.paper.matrix_form import PaperForm
 
 # The paper's floors are a thousandth of this market's sales, and would lie along the axes.
 ATS_FLOOR, AIRLINE_FLOOR = 14e6, 16e6

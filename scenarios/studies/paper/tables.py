@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from abm.economics.response import respond
-from abm.solvers.paper_form import PaperForm
 from scenarios.results.labels import number
 from scenarios.scenario import load
+from scenarios.studies.paper.matrix_form import PaperForm
 
 COSTS, TAXES = (20, 30, 40, 50), (0.10, 0.15, 0.20, 0.25)
 LOWER_COSTS = {

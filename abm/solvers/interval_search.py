@@ -1,0 +1,241 @@
+"""Branch and bound over one rate, for measures that may have several peaks.
+
+A problem gives its measures at any rate, and between two such samples it gives quadratics that the
+measures stay below. Those ceilings rule out most of the range. The ellipsoid finishes beside the
+best sample, and the ceilings then prove that no other rate does better.
+"""
+
+import heapq
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count, pairwise
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from abm.economics.quadratics import evaluate
+from abm.solvers.ellipsoid import bisect
+from abm.solvers.incumbent import MIN_VALUE
+from network.arrays import Array
+
+MET = 1e-12  # a floor missed by less is met
+ROUGH = 1e-3  # the gap at which the ellipsoid takes over
+FINE = 1e-7  # its relative precision, after which one interpolation is exact to rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """`values` are the objective and then each floor's slack. `detail` is the problem's own."""
+
+    rate: float
+    values: list[float]
+    detail: Any
+
+    @property
+    def slack(self) -> float:
+        """The least by which a floor is met. It is negative if one is missed."""
+        return min(self.values[1:], default=math.inf) + MET
+
+
+class RateProblem(Protocol):
+    """Maximise an objective over the rates from zero to `top`. All is on a scale of about one."""
+
+    top: float
+    typical: float  # a rate of the usual size
+    wants_least: bool  # whether the objective is just the lowest rate
+
+    def at(self, rate: float) -> Sample:
+        """The measures at a rate."""
+
+    def slope(self, sample: Sample) -> float:
+        """The objective's derivative."""
+
+    def ceilings(self, left: Sample, right: Sample) -> Iterator[Array]:
+        """Quadratics in z − left.rate, of shape (measures, 3), the cheapest to work out first."""
+
+
+class Found(NamedTuple):
+    """The best feasible sample, if any, and a bound on all others. −∞ proves there are none."""
+
+    best: Sample | None
+    bound: float
+    cuts: int
+
+
+class _Interval(NamedTuple):
+    """Between two samples, only the rates from `low` to `high` can still win."""
+
+    left: Sample
+    right: Sample
+    low: float
+    high: float
+
+
+def best_rate(
+    problem: RateProblem, gap: float, start: Sample | None = None, most_samples: int = 5000
+) -> Found:
+    """Find the best rate, and prove it to a relative gap unless the samples run out.
+
+    `start` is a guess. If it is the optimum, then only the proof is left to do.
+    """
+    search = _Search(problem, gap, start, most_samples)
+    search.branch(max(gap, ROUGH))
+    for _ in range(2):  # The proof may turn up a better peak.
+        if search.samples_left > 0 or gap < ROUGH:
+            search.finish()
+        search.branch(gap)
+    return Found(search.best, search.bound, search.cuts)
+
+
+def climb(problem: RateProblem, start: Sample, step: float) -> Sample:
+    """The nearest peak uphill of a feasible sample, or the floor or limit that is in the way."""
+    rising = problem.slope(start) > 0
+    while start.rate != (problem.top if rising else 0.0):
+        far = problem.at(
+            min(start.rate + step, problem.top) if rising else max(start.rate - step, 0)
+        )
+        if far.slack < 0 or (problem.slope(far) > 0) != rising:
+            return _peak_between(problem, start, far)[0]
+        start, step = far, 4 * step
+    return start
+
+
+class _Search:
+    def __init__(
+        self, problem: RateProblem, gap: float, start: Sample | None, most_samples: int
+    ) -> None:
+        self.problem, self.gap, self.samples_left = problem, gap, most_samples
+        self.best: Sample | None = None
+        self.finished = start if start and start.slack >= 0 else None
+        self.cuts, self.ticket = 0, count()
+        self.queue: list[tuple[float, int, _Interval]] = []
+        self.unresolved = -math.inf  # the highest bound among intervals too short to split
+        self.tried: list[float] = []  # only the rates, since a sample can hold large arrays
+        ends = [self._keep(start)] if start else []
+        if not start or start.rate > 0:
+            ends.insert(0, self._keep(problem.at(0.0)))
+        enough = problem.wants_least and self.best is not None
+        if not enough and problem.top > ends[-1].rate:
+            ends.append(self._keep(problem.at(problem.top)))
+        for left, right in pairwise(ends):
+            self._enqueue(_Interval(left, right, left.rate, right.rate))
+
+    @property
+    def bound(self) -> float:
+        return max(self._to_beat(self.gap), self.unresolved, *(-entry[0] for entry in self.queue))
+
+    def branch(self, gap: float) -> None:
+        """Split the most hopeful interval, until none can beat the best by more than the gap."""
+        while self.queue and -self.queue[0][0] > self._to_beat(gap) and self.samples_left > 0:
+            negated, _, (left, right, low, high) = heapq.heappop(self.queue)
+            if self.best and left.rate < self.best.rate < right.rate:
+                middle = self.best
+            elif (
+                left.rate < (rate := self._split_at(left.rate, low, high, right.rate)) < right.rate
+            ):
+                middle = self._keep(self.problem.at(rate))
+            else:
+                self.unresolved = max(self.unresolved, -negated)
+                continue
+            if low < middle.rate:
+                self._enqueue(_Interval(left, middle, low, min(high, middle.rate)))
+            if high > middle.rate:
+                self._enqueue(_Interval(middle, right, max(low, middle.rate), high))
+
+    def finish(self) -> None:
+        """Cut between the best sample and its neighbour on the uphill side."""
+        best = self.best
+        if best is None or best is self.finished:
+            return
+        uphill = 1 if self.problem.slope(best) > 0 else -1
+        beyond = [rate for rate in self.tried if (rate - best.rate) * uphill > 0]
+        if beyond:
+            far = self.problem.at(min(beyond, key=lambda rate: rate * uphill))
+            peak, cuts = _peak_between(self.problem, best, far)
+            self.cuts += cuts
+            self.tried.append(peak.rate)
+            if peak.values[0] >= best.values[0] - MET:  # A peak is too flat for values to judge.
+                self.best = peak
+        self.finished = self.best
+
+    def _keep(self, sample: Sample) -> Sample:
+        self.tried.append(sample.rate)
+        self.samples_left -= 1
+        if sample.slack >= 0 and (not self.best or sample.values[0] > self.best.values[0] + 1e-15):
+            self.best = sample
+        return sample
+
+    def _to_beat(self, gap: float) -> float:
+        if self.best is None:
+            return -math.inf
+        return self.best.values[0] + gap * max(abs(self.best.values[0]), MIN_VALUE)
+
+    def _split_at(self, left: float, low: float, high: float, right: float) -> float:
+        """At the edge of what is ruled out, if that halves the interval, or else further in."""
+        if low > (left + right) / 2:
+            return low if low < right else (left + right) / 2
+        if high < (left + right) / 2:
+            return high if high > left else (left + right) / 2
+        if self.problem.wants_least and self.best and low > left:
+            return low + (high - low) / 16  # The first rate that may meet the floors nearly does.
+        small = max(low, self.problem.typical)
+        return math.sqrt(small * high) if high > 4 * small else (low + high) / 2
+
+    def _enqueue(self, interval: _Interval) -> None:
+        """Keep the part of an interval in which every ceiling leaves room to win."""
+        left, right, low, high = interval
+        low, high, bound = low - left.rate, high - left.rate, math.inf
+        for ceilings in self.problem.ceilings(left, right):
+            objective, *floors = ceilings.tolist()
+            for row, least in ((objective, self._to_beat(self.gap)), *((f, -MET) for f in floors)):
+                low, high = _reaching(row, least, low, high)
+                if low > high:
+                    return
+            bound = min(bound, _highest(objective, low, high))
+            if high - low < (right.rate - left.rate) / 3:
+                break
+        kept = _Interval(left, right, left.rate + low, left.rate + high)
+        heapq.heappush(self.queue, (-bound, next(self.ticket), kept))
+
+
+def _peak_between(problem: RateProblem, near: Sample, far: Sample) -> tuple[Sample, int]:
+    """From a feasible sample that rises towards another, the peak or the floor between them."""
+    towards = math.copysign(1.0, far.rate - near.rate)
+
+    def direction(rate: float) -> float:
+        nonlocal near, far
+        sample = problem.at(rate)
+        if sample.slack >= 0 and problem.slope(sample) * towards > 0:
+            near = sample
+            return towards
+        far = sample
+        return -towards
+
+    cuts = bisect(direction, min(near.rate, far.rate), max(near.rate, far.rate), FINE).cuts
+    if far.slack < 0:
+        before, after = near.slack - MET, far.slack - MET
+    else:
+        before, after = (problem.slope(sample) * towards for sample in (near, far))
+    if not before > 0 >= after:
+        return near, cuts
+    last = problem.at(near.rate + (far.rate - near.rate) * before / (before - after))
+    return (last if last.slack >= 0 else near), cuts
+
+
+def _highest(row: list[float], low: float, high: float) -> float:
+    top = min(max(-row[1] / (2 * row[2]), low), high) if row[2] < 0 else high
+    return float(max(evaluate(row, low), evaluate(row, top)))
+
+
+def _reaching(row: list[float], least: float, low: float, high: float) -> tuple[float, float]:
+    """The first and last t in [low, high] at which a quadratic is at least `least`, if any."""
+    if least == -math.inf or row[0] == math.inf:
+        return low, high
+    constant, linear, square = row[0] - least, row[1], row[2]
+    points = [t for t in (low, high) if evaluate(row, t) >= least]
+    if len(points) < 2 and (discriminant := linear * linear - 4 * square * constant) >= 0:
+        half = -(linear + math.copysign(math.sqrt(discriminant), linear)) / 2
+        roots = [top / bottom for top, bottom in ((half, square), (constant, half)) if bottom]
+        points += [root for root in roots if low <= root <= high]
+    return min(points, default=np.inf), max(points, default=-np.inf)

@@ -1,0 +1,184 @@
+"""One provider's problem while the others keep their rates, in the form that the search takes."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from abm.economics.airspace.congestion import Flow
+from abm.economics.curves import VANISHED
+from abm.economics.market import Market
+from abm.economics.routing import plan_flow, sales_at
+from abm.solvers.interval_search import Found, Sample, best_rate, climb
+from abm.solvers.nash.error_bounds import Move, delay_limits, first_order_bound, second_order_bound
+from abm.solvers.nash.operating_point import OperatingPoint
+from network.arrays import Array
+
+Row = Literal["least", "return", "surplus", "floor", "airlines"]
+GOALS: dict[str, list[Row]] = {
+    "public": ["least", "floor"],
+    "private": ["return"],
+    "welfare": ["surplus", "floor"],
+}
+MAX_WORK = 100_000_000  # paths × samples, for one proof
+
+
+def operating_point(market: Market, rates: Array, near: Flow | None = None) -> OperatingPoint:
+    """The market at everyone's rates."""
+    assert market.airspace is not None
+    return OperatingPoint(market, market.airspace, rates, plan_flow(market, rates, near))
+
+
+class BestResponseProblem:
+    """`rows` names the objective and then the floors. A floor may be missed by `leeway`."""
+
+    def __init__(
+        self, now: OperatingPoint, provider: int, cap: float, ownership: str, leeway: float = 0.0
+    ) -> None:
+        market, airspace = now.market, now.airspace
+        self.now, self.provider, self.leeway = now, provider, leeway
+        self.flows = {float(now.rates[provider]): now.flow}
+        self.rows = list(GOALS[ownership])
+        self.wants_least = ownership == "public"
+        at_risk = market.airline_floor + market.airline_fixed_cost > 0 or not market.tax_aware
+        if airspace.providers == 1 and at_risk:
+            self.rows.append("airlines")
+        zones = airspace.provider == provider
+        self.own: Array = airspace.paths.units @ zones.astype(float)
+        self.least_cost = float(airspace.variable_cost[zones].min())
+        self.fixed_cost = float(airspace.fixed_cost[zones].sum())
+        self.floor = float(airspace.floor[provider])
+        self.typical = float(airspace.today[provider] or airspace.paths.detour_cost * 10)
+        revenue = self.typical * now.units[provider] + 1e-9 * market.money_scale
+        self.money = float(self.fixed_cost + abs(self.floor) + revenue)
+        self.top = min(cap, self._deserted_at())
+
+    def best(self, gap: float, work: float = MAX_WORK, start: Sample | None = None) -> Found:
+        """The best reply, proved to a gap if the work allows."""
+        return best_rate(self, gap, start, int(np.clip(work / len(self.own), 25, 5000)))
+
+    def quickly(self) -> Found:
+        """The best reply to full precision, where a peak less than 1e-4 higher may be missed."""
+        start = self.at(min(self.now.rates[self.provider], self.top))
+        step, units = 1e-3 * (start.rate or self.typical), self.now.units[self.provider]
+        if self.wants_least and units > 0:  # Its floor is about as far as if no flight moved.
+            step = max(2 * abs(start.slack) * self.money / units, 1e-6 * step)
+            if start.slack < 0 and start.rate + step < self.top:
+                start = self.at(start.rate + step)
+        start = climb(self, start, step) if start.slack >= 0 else start
+        return self.best(1e-4, MAX_WORK / 30, start)
+
+    def at(self, rate: float) -> Sample:
+        """The measures at a rate."""
+        now = self.now
+        if rate != now.rates[self.provider]:
+            rates = np.where(np.arange(len(now.rates)) == self.provider, rate, now.rates)
+            now = operating_point(now.market, rates, self._guess(rate))
+            self.flows[rate] = now.flow
+        return Sample(float(rate), [self._value(row, now) for row in self.rows], now)
+
+    def slope(self, sample: Sample) -> float:
+        """The objective's derivative."""
+        return self._slope(self.rows[0], sample.detail)
+
+    def ceilings(self, left: Sample, right: Sample) -> Iterator[Array]:
+        """First from the units at the ends alone, and then from the tangent at each end."""
+        ends: tuple[OperatingPoint, OperatingPoint] = left.detail, right.detail
+        most, least = (end.units[self.provider] for end in ends)
+        width = right.rate - left.rate
+        move = Move(self.own, width, width * (abs(most - least) + 1e-11 * most))
+        yield np.array([self._from_ends(row, left, right, move) for row in self.rows])
+        for end, offset in ((right, width), (left, 0.0)):
+            lines = [self._from_tangent(row, end.detail, move) for row in self.rows]
+            yield np.array([[value - slope * offset, slope, 0.0] for value, slope in lines])
+
+    def _guess(self, rate: float) -> Flow:
+        """The flow at the nearest rate tried, with its units moved along the line to the next."""
+        first, *others = sorted(self.flows, key=lambda tried: abs(tried - rate))[:2]
+        near = self.flows[first]
+        if not others or (share := (rate - first) / (others[0] - first)) < -1:
+            return near
+        units = near.units + share * (self.flows[others[0]].units - near.units)
+        return near._replace(units=np.maximum(units, near.units / 2))
+
+    def _value(self, row: Row, at: OperatingPoint) -> float:
+        market = at.market
+        if row == "least":
+            return float(-at.rates[self.provider] / self.typical)
+        if row == "surplus":
+            return at.total_surplus / market.money_scale
+        if row == "airlines":
+            return (at.airline_return - market.airline_floor) / market.money_scale + self.leeway
+        return self._scaled(row, at.returns[self.provider])
+
+    def _scaled(self, row: Row, earned: float) -> float:
+        if row == "return":
+            return float(earned / self.money)
+        return float((earned - self.floor) / self.money + self.leeway)
+
+    def _slope(self, row: Row, at: OperatingPoint) -> float:
+        if row == "least":
+            return -1 / self.typical
+        if row == "surplus":
+            return float(at.surplus_slopes[self.provider]) / at.market.money_scale
+        return at.return_slope(self.provider) / self.money
+
+    def _from_ends(self, row: Row, left: Sample, right: Sample, move: Move) -> list[float]:
+        """Units fall as the rate rises, so a return is at most the margin on those at one end."""
+        first, last = left.detail, right.detail
+        if row == "least":
+            return [left.values[0], -1 / self.typical, 0.0]
+        if row == "airlines":
+            return [self._airlines_ceiling(first, last, move), 0.0, 0.0]
+        if row == "surplus":
+            scale = first.market.money_scale
+            highest = min(
+                x.total_surplus + first_order_bound(x, x.surplus_weights, move)
+                for x in (first, last)
+            )
+            return [highest / scale, 0.0, 0.0]
+        margins = left.rate - self.least_cost, right.rate - self.least_cost
+        start, end = (
+            self._scaled(
+                row, max(m * x.units[self.provider] for x in (first, last)) - self.fixed_cost
+            )
+            for m in margins
+        )
+        return [start, (end - start) / move.width, 0.0]
+
+    def _from_tangent(self, row: Row, at: OperatingPoint, move: Move) -> tuple[float, float]:
+        """The height and slope of a line above the measure, at one end of the interval."""
+        if row == "airlines":
+            return math.inf, 0.0
+        allowance = 0.0
+        if row == "surplus":
+            allowance = second_order_bound(at, at.surplus_weights, move) / at.market.money_scale
+        elif row != "least":
+            allowance = second_order_bound(at, at.return_weights(self.provider), move) / self.money
+        return self._value(row, at) + allowance, self._slope(row, at)
+
+    def _airlines_ceiling(self, first: OperatingPoint, last: OperatingPoint, move: Move) -> float:
+        """Each market's best margin, on its most passengers, over the charges that are possible."""
+        market, paths = first.market, first.airspace.paths
+        margins, passengers = [], []
+        for end, sign in ((first, -1), (last, 1)):
+            by_delay = paths.largest(paths.units @ delay_limits(end, move.budget)[0])
+            charge = np.maximum(0.0, end.flow.split.charge + sign * by_delay)
+            fares, booked, _ = sales_at(market, charge)
+            margins.append(
+                (1 - market.tax) * fares - (market.cost_before_fees + charge) / market.load
+            )
+            passengers.append(booked)
+        best = np.maximum(*margins)
+        earned = np.vdot(best, np.where(best > 0, *passengers)) - market.airline_fixed_cost
+        return float(earned - market.airline_floor) / market.money_scale + self.leeway
+
+    def _deserted_at(self) -> float:
+        """A rate beyond which every path through the provider's zones is closed or shunned."""
+        market, paths = self.now.market, self.now.airspace.paths
+        curves = market.demand.as_curves
+        at_no_cost, fall = curves.best_position(market.net_of_tax_share, market.competitors)
+        closing = np.atleast_2d((at_no_cost - curves.end) / fall).max(axis=0) * market.load
+        unbearable = (closing + VANISHED * paths.theta)[paths.route]
+        return float((unbearable[self.own > 0] / self.own[self.own > 0]).max(initial=0.0))

@@ -1,1 +1,0 @@
-"""Responses that are smooth but not linear. `search.py` also serves a provider among others."""
