@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abm.economics.read_only import ReadOnly
 from network.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Behaviour:
+class Behaviour(ReadOnly):
     """Where a run starts, and its frictions. None of this changes the equilibrium."""
 
     initial_rates: Array

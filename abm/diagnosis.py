@@ -1,8 +1,9 @@
-"""Watch a run from outside: how far it is from the equilibrium, and whether it has stopped."""
+"""Diagnose a run: how far it is from the equilibrium, and whether it has converged or cycles."""
 
 from collections import deque
+from collections.abc import Iterable
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -20,46 +21,43 @@ STILL = 1e-11
 LONGEST_CYCLE = 24
 
 
-class State(NamedTuple):
-    """All that one round hands to the next."""
-
-    rates: Array
-    memory: Array
-    flights: Array
-    market_sizes: Array
-    planned_cost: Array
-    delays: Array
-    inclined: Array
-    booked: Array
+# All that one round hands to the next, in named parts. `rates` comes first and `booked` last.
+State: TypeAlias = dict[str, Array]
 
 
 def distance(equilibrium: Solution, booked: Array, fees_paid: float) -> float:
     """The larger of the relative differences in passengers by route and in total fees.
 
-    Where the equilibrium has no fees, sales are the yardstick, and with no passengers one is.
+    Where the equilibrium has no fees, sales are the scale, and with no passengers one is.
     """
     if not equilibrium.is_resting_point:
         return np.nan
     best = equilibrium.response
     traffic = np.linalg.norm(booked - best.passengers) / (np.linalg.norm(best.passengers) or 1.0)
     has_fees = best.totals.fees > 1e-10 * best.totals.sales
-    yardstick = best.totals.fees if has_fees else best.totals.sales or 1.0
-    return max(float(traffic), float(abs(fees_paid - best.totals.fees) / yardstick))
+    scale = best.totals.fees if has_fees else best.totals.sales or 1.0
+    return max(float(traffic), float(abs(fees_paid - best.totals.fees) / scale))
 
 
-def state_scales(state: State, market: Market, equilibrium: Solution) -> list[float]:
+def state_scales(state: State, market: Market, equilibrium: Solution) -> dict[str, float]:
     """A typical size for each part of the state, which stays positive as a part goes to zero."""
 
     def size(values: Array) -> float:
         return float(np.linalg.norm(values))
 
-    best, tariff = equilibrium.response, market.tariff
-    most_units = tariff.units_flown(market.demand.intercept / market.load) or 1.0
-    small_rate = 1e-4 * size(tariff.pattern) * market.money_scale / most_units
-    rate = max(size(state.rates), size(best.rates) or small_rate, 1e-4 * small_rate)
-    people = max(size(state.booked), size(best.passengers), 1e-3 * market.traffic_scale)
-    flights, sizes = people / float(market.load.mean()), max(1, state.market_sizes.size) ** 0.5
-    return [rate, rate, flights, sizes, size(state.planned_cost) or 1.0, rate, people, people]
+    best, tariff, load = equilibrium.response, market.tariff, market.airlines.load
+    max_units = best.assignment.units_per_flight @ (market.lines.intercept / load) or 1.0
+    small_rate = 1e-4 * size(tariff.pattern) * market.money_scale / float(max_units)
+    rate = max(size(state["rates"]), size(best.rates) or small_rate, 1e-4 * small_rate)
+    people = max(size(state["booked"]), size(best.passengers), 1e-3 * market.traffic_scale)
+    known = {
+        **dict.fromkeys(("rates", "policy_memory", "delays"), rate),
+        **dict.fromkeys(("inclined", "booked", "last_spill"), people),
+        "flights": people / float(load.mean()),
+        "market_sizes": max(1, state["market_sizes"].size) ** 0.5,
+        "planned_cost": size(state["planned_cost"]) or 1.0,
+    }
+    return {name: known.get(name) or max(size(part), 1.0) for name, part in state.items()}
 
 
 class ConvergenceMonitor:
@@ -70,15 +68,15 @@ class ConvergenceMonitor:
         self.levels: list[float] = []  # of the rates, in every round
         self.states: deque[State] = deque(maxlen=2 * LONGEST_CYCLE)
         self.moves: list[float] = []
-        self.scales: list[float] = []
+        self.scales: dict[str, float] = {}
         self.at_rest = False
         self.period: int | None = None
 
-    def see(self, state: State, scales: list[float]) -> None:
+    def see(self, state: State, scales: dict[str, float]) -> None:
         """Take in one more round."""
         self.states.appendleft(state)
         self.scales = scales
-        self.levels.append(float(np.linalg.norm(state.rates)))
+        self.levels.append(float(np.linalg.norm(state["rates"])))
         if len(self.states) > 1:
             self.moves.append(self._apart(0, 1))
         self.at_rest = self._dying_away(self.moves[-3:])
@@ -88,7 +86,7 @@ class ConvergenceMonitor:
         """The run's status if it ended here, at this distance from the equilibrium."""
         if self.cycle:
             return "cycling"
-        if np.linalg.norm(self.states[0].booked) <= AT_REST * self.scales[-1]:
+        if np.linalg.norm(self.states[0]["booked"]) <= AT_REST * self.scales["booked"]:
             return "collapsed"
         if not self.at_rest:
             return "unfinished"
@@ -114,11 +112,14 @@ class ConvergenceMonitor:
         last = ratios[-2 * LONGEST_CYCLE :] if swings else ratios[-6:]
         return 0.0 if ratios[-1] < 1e-4 else float(np.prod(last) ** (1 / len(last)))
 
-    def _apart(self, first: int, second: int, parts: int = len(State._fields)) -> float:
-        pairs = zip(self.states[first], self.states[second], self.scales[:parts], strict=False)
+    def _apart(self, first: int, second: int, parts: Iterable[str] = ()) -> float:
+        """The largest relative difference between two recent states, in some or all parts."""
+        one, other = self.states[first], self.states[second]
         return max(
-            float(np.linalg.norm(a - b)) / scale if a.shape == b.shape else np.inf
-            for a, b, scale in pairs
+            float(np.linalg.norm(one[name] - other[name])) / self.scales[name]
+            if one[name].shape == other[name].shape
+            else np.inf
+            for name in parts or one
         )
 
     @staticmethod
@@ -137,7 +138,7 @@ class ConvergenceMonitor:
             close = 1e-6 * swing
             if (
                 1e-5 < swing < np.inf
-                and self._apart(0, period, parts=1) <= close
+                and self._apart(0, period, ["rates"]) <= close
                 and all(self._apart(i, i + period) <= close for i in range(period))
             ):
                 return period
@@ -147,8 +148,7 @@ class ConvergenceMonitor:
 def pass_through(market: Market, rates: Array) -> float | None:
     """The rise in what passengers pay per unit rise in fees, at these rates' traffic."""
     now, tariff = respond(market, rates), market.tariff
-    units = now.routing.units.sum() if now.routing else tariff.units_flown(now.flights)
-    if not units:
+    if not (units := now.assignment.traffic_units):
         return None
     extra = 1e-7 * now.totals.sales
     # The airlines' fares can jump just above an optimal rate. The slope below it then counts.

@@ -1,19 +1,21 @@
-"""The Mesa model: providers, one airline sector, and two passenger agents per route."""
+"""The Mesa model: the providers, the airline sector, and two passenger agents per route."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import Any
 
 import mesa
 import numpy as np
 
-from abm.agents.airlines import Airlines
-from abm.agents.passengers import Passengers, Timetable, travellers
+from abm.agents import passengers as passenger_groups
+from abm.agents.airline import Airline
+from abm.agents.passengers import Passengers
 from abm.agents.policies.policy import Policy
 from abm.agents.provider import Provider
+from abm.agents.seat_inventory import SeatInventory
 from abm.behaviour import Behaviour
 from abm.diagnosis import State, Status
-from abm.economics.accounts import add_up
+from abm.economics.demand import SEGMENTS
 from abm.economics.market import Market
 from abm.observer import Observer
 from abm.outcome import Bookings, Outcome, Schedule
@@ -24,44 +26,57 @@ from network.arrays import Array
 class MarketModel(mesa.Model):
     """Creating the model plays round 0, and each `step` plays one more.
 
-    There is a provider for each policy. The `observer` records and diagnoses, and no agent sees it.
+    Args:
+        market: The market before any shock.
+        route_names: ORIGIN-DESTINATION for each route.
+        policies: One for each provider.
+        behaviour: The starting rates and the frictions.
+        shocks: The changes to the market.
+        airline: The class of the airline agent, if it is not the built-in one.
+        passengers: The class of each segment's passenger agents, where it is not the built-in one.
+        rng: The seed.
     """
 
     def __init__(
         self,
         market: Market,
+        route_names: Sequence[str],
         policies: Sequence[Policy],
         behaviour: Behaviour,
         shocks: Sequence[Shock] = (),
         *,
+        airline: type[Airline] | None = None,
+        passengers: Mapping[str, type[Passengers]] | None = None,
         rng: int = 0,
     ) -> None:
         super().__init__(rng=rng)
         self._agent_ids = count(1)
-        self.round = 0
+        self.round, self.route_names = 0, tuple(route_names)
         self.base_market = self.market = market
         self.behaviour, self.shocks = behaviour, list(shocks)
         rates = np.split(behaviour.initial_rates, len(policies))
-        self.providers = [
-            Provider(self, number, policy, rates[number], behaviour.adjustment)
-            for number, policy in enumerate(policies)
+        self.providers = [Provider(self, k, policies[k], rates[k]) for k in range(len(policies))]
+        self.airlines = (airline or Airline)(self)
+        self.passengers = [  # Business books first.
+            (passengers or {}).get(segment, Passengers)(self, segment, route)
+            for segment in SEGMENTS
+            for route in range(market.size)
         ]
-        self.airlines = Airlines(self, market.demand, behaviour)
-        self.passengers = travellers(self, market, behaviour)
 
-        self.outcome = self.trade()
-        self.observer = Observer(self.outcome, self.state, self.notes, noisy=behaviour.noise > 0)
+        self.trade()
+        # The observer records and diagnoses, and no agent is shown it.
+        self.observer = Observer(self.outcome, self.state, self.providers, behaviour.noise > 0)
         self.datacollector = self.observer.datacollector
         self.route_collector = self.observer.route_collector
         self._collect()
 
     def step(self) -> None:
-        """Play one round."""
+        """Play one round: shocks, providers, airlines, passengers and accounts."""
         self.round += 1
         self.apply_shocks()
         self.post_rates(self.round)
-        self.outcome = self.trade()
-        self.observer.see(self.outcome, self.state, self.notes)
+        self.trade()
+        self.observer.see(self.outcome, self.state)
         self._collect()
         finished = self.behaviour.stop_at_rest and self.observer.finished
         self.running = self.shocks_to_come or not finished
@@ -74,38 +89,25 @@ class MarketModel(mesa.Model):
     def post_rates(self, number: int) -> None:
         """All providers post a round's rates at once, each by its own policy."""
         for provider in self.providers:
-            provider.post_rates(number, self.market)
+            provider.post_rates(number, self.market, self.outcome)
 
-    def trade(self) -> Outcome:
+    def trade(self) -> None:
         """At the posted rates the airlines respond, passengers book, and the accounts settle."""
-        shown = self.market if self.airlines.sees_demand else self.market.without_demand
-        schedule = self.airlines.respond(shown, self.rates)
+        market, supply = self.market, self.market.supply_side
+        demand = market.demand if self.airlines.sees_demand else None
+        schedule = self.airlines.schedule(self.round, self.route_names, supply, demand, self.rates)
         bookings = self._book(schedule)
-        return self._settle(schedule, bookings)
+        self.outcome = Outcome(self.round, market, schedule, bookings, not self.shocks_to_come)
+        self.airlines.settle(supply, schedule, bookings)
+        for provider in self.providers:
+            provider.settle(self.outcome)
 
     def _book(self, schedule: Schedule) -> Bookings:
         noise = self.behaviour.noise if self.round else 0.0
-        timetable = Timetable(self.market, schedule, noise, self.rng)
-        self.agents_by_type[Passengers].do("book", timetable)
-        return timetable.bookings()
-
-    def _settle(self, schedule: Schedule, bookings: Bookings) -> Outcome:
-        market = self.market
-        totals = add_up(
-            market,
-            schedule.fees,
-            schedule.fares,
-            schedule.flights,
-            bookings.booked,
-            schedule.routing,
-        )
-        outcome = Outcome(
-            self.round, market, self.rates, schedule, bookings, totals, not self.shocks_to_come
-        )
-        self.airlines.observe(market.load * schedule.flights, bookings.booked + bookings.spilled)
-        for provider in self.providers:
-            provider.observe(outcome)
-        return outcome
+        seats = SeatInventory(self.round, self.route_names, self.market, schedule, noise, self.rng)
+        for group in self.passengers:
+            group.book(seats)
+        return seats.bookings()
 
     def _collect(self) -> None:
         self.datacollector.collect(self)
@@ -122,38 +124,27 @@ class MarketModel(mesa.Model):
         return np.concatenate([provider.rates for provider in self.providers])
 
     @property
-    def notes(self) -> list[dict[str, float]]:
-        """Each provider's own figures, for the record."""
-        return [provider.notes for provider in self.providers]
-
-    @property
     def state(self) -> State:
-        """All that this round hands to the next."""
-        airlines, nothing = self.airlines, np.zeros(0)
-        return State(
-            rates=self.rates,
-            memory=np.concatenate([provider.policy.memory for provider in self.providers]),
-            flights=airlines.flights,
-            market_sizes=airlines.markets.state if airlines.markets else nothing,
-            planned_cost=airlines.planned_cost if airlines.cost_adjustment < 1 else nothing,
-            delays=airlines.delays,
-            inclined=np.array([group.inclined for group in self.passengers]),
-            booked=self.outcome.bookings.booked,
-        )
+        """All that this round hands to the next, with the bookings last."""
+        return {
+            "rates": self.rates,
+            "policy_memory": np.concatenate([x.policy.memory for x in self.providers]),
+            **self.airlines.get_state(),
+            **passenger_groups.get_state(self.passengers),
+            "booked": self.outcome.bookings.booked,
+        }
 
     def restore(self, state: State) -> None:
         """Put the agents in a state, from which the next `trade` goes on."""
         sizes = [len(provider.policy.memory) for provider in self.providers]
-        rates = np.split(state.rates, len(self.providers))
-        memories = np.split(state.memory, np.cumsum(sizes[:-1]))
+        rates = np.split(state["rates"], len(self.providers))
+        memories = np.split(state["policy_memory"], np.cumsum(sizes[:-1]))
         for provider, own, memory in zip(self.providers, rates, memories, strict=True):
-            provider.rates, provider.policy.memory = own, memory
-        self.airlines.flights, self.airlines.planned_cost = state.flights, state.planned_cost
-        self.airlines.delays = state.delays
-        if self.airlines.markets:
-            self.airlines.markets.state = state.market_sizes
-        for group, inclined in zip(self.passengers, state.inclined.tolist(), strict=True):
-            group.inclined = inclined
+            provider.rates = own
+            if len(memory):
+                provider.policy.memory = memory
+        self.airlines.set_state(state)
+        passenger_groups.set_state(self.passengers, state)
 
     @property
     def figures(self) -> dict[str, Any]:
@@ -175,3 +166,8 @@ class MarketModel(mesa.Model):
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
         super().register_agent(agent)
         agent.unique_id = next(self._agent_ids)
+
+    def deregister_agent(self, agent: mesa.Agent) -> None:
+        """Passengers who are removed stop booking."""
+        super().deregister_agent(agent)
+        self.passengers = [group for group in self.passengers if group is not agent]

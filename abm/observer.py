@@ -1,52 +1,69 @@
 """Watch a run from outside, and keep its records."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from functools import partial
 from typing import Any
 
 import mesa
 import numpy as np
 
+from abm.agents.provider import Provider
 from abm.diagnosis import ConvergenceMonitor, State, Status, distance, state_scales
-from abm.economics.accounts import segment_statement, statement
-from abm.economics.curves import by_route
+from abm.economics.demand import by_route
 from abm.economics.reporting import (
+    ZONE_TOTALS,
     figures_of,
-    ownership_of,
     provider_columns,
-    rate_columns,
     route_columns,
-    routing_statement,
     zone_columns,
 )
 from abm.outcome import Outcome
 from abm.solvers.solve import solve
 from network.arrays import Array
 
+# The names that some results have, beyond those of every round.
+_RESERVED = re.compile(
+    r"equilibrium_.*|(business|leisure)_(passengers|fare|surplus)|rate_\d+"
+    r"|rates|routes|zones|providers?|" + "|".join(ZONE_TOTALS)
+)
+
 
 class Observer:
     """Measures each round against the equilibrium, which it solves for itself.
 
-    `datacollector` records the market's totals, and `route_collector` an array per route figure.
-    With zones, `zone_records` and `provider_records` have a set of columns for each round.
+    Attributes:
+        datacollector: Records the market's totals.
+        route_collector: Records an array for each figure by route.
+        zone_records: The columns by zone for each round. They are empty without a zones table.
+        provider_records: The same by provider.
     """
 
     def __init__(
-        self, first: Outcome, state: State, notes: Sequence[dict[str, float]], noisy: bool
+        self, first: Outcome, state: State, providers: Sequence[Provider], noisy: bool
     ) -> None:
-        self.noisy = noisy
+        self.providers, self.noisy = providers, noisy
         self.zone_records: list[dict[str, Array]] = []
         self.provider_records: list[dict[str, Array]] = []
         self._start_afresh(first)
-        self._measure(first, state, notes)
+        self.see(first, state)
         self.datacollector = self._collector("figures")
         self.route_collector = self._collector("route_figures")
 
-    def see(self, outcome: Outcome, state: State, notes: Sequence[dict[str, float]]) -> None:
+    def see(self, outcome: Outcome, state: State) -> None:
         """Take in one more round."""
         if outcome.market is not self.market:
             self._start_afresh(outcome)
-        self._measure(outcome, state, notes)
+        market, traffic, figures = outcome.market, outcome.traffic, self._totals(outcome)
+        notes = [_notes(provider, figures) for provider in self.providers]
+        # Of several providers' notes only the units add up.
+        units = {x: sum(own[x] for own in notes) for x in ("traffic_units", "expected_units")}
+        figures |= notes[0] if len(notes) == 1 else units
+        self.figures, self.route_figures = figures | self._aims, _by_route(outcome)
+        self.zone_records.append(zone_columns(market, traffic.assignment))
+        by_provider = provider_columns(market, traffic)
+        self.provider_records.append(by_provider and by_provider | _as_columns(notes))
+        self.monitor.see(state, state_scales(state, market, self.equilibrium))
 
     @property
     def finished(self) -> bool:
@@ -61,48 +78,37 @@ class Observer:
     def _start_afresh(self, outcome: Outcome) -> None:
         """A shock moves the equilibrium, and makes the earlier motion irrelevant."""
         self.market = market = outcome.market
-        self.equilibrium, self.monitor = (
-            solve(market, prove=outcome.lasting),
-            ConvergenceMonitor(self.noisy),
+        self.equilibrium = solve(market, prove=outcome.lasting)
+        self.monitor = ConvergenceMonitor(self.noisy)
+        aims, exists = (
+            figures_of(market, self.equilibrium.response),
+            self.equilibrium.is_resting_point,
         )
-        best, feasible = self.equilibrium.response, self.equilibrium.is_resting_point
-        aims = figures_of(market, best)
-        self._aims = {f"equilibrium_{name}": x if feasible else np.nan for name, x in aims.items()}
+        self._aims = {f"equilibrium_{name}": x if exists else np.nan for name, x in aims.items()}
 
-    def _measure(self, outcome: Outcome, state: State, notes: Sequence[dict[str, float]]) -> None:
-        market, schedule, totals = outcome.market, outcome.schedule, outcome.totals
-        routing = schedule.routing
-        charge = schedule.fees + (sum(routing.other_charges.values()) if routing else 0)
-        flights, seats = schedule.flights, float(market.seats @ schedule.flights)
-
-        def per_flight(amount: Array) -> float:
-            return float(amount @ flights / flights.sum()) if seats else np.nan
-
-        self.figures: dict[str, Any] = {
+    def _totals(self, outcome: Outcome) -> dict[str, Any]:
+        market, schedule, traffic = outcome.market, outcome.schedule, outcome.traffic
+        flights, owners = schedule.flights, set(market.providers.ownership)
+        count, seats = float(flights.sum()), float(market.airlines.seats @ flights)
+        costs = traffic.totals.flying_cost + traffic.totals.fees
+        figures = list(figures_of(market, traffic).items())
+        common = [name for name, _ in figures].index("total_surplus") + 1
+        return {
             "round": outcome.round,
-            "ownership": ownership_of(market),
-            **rate_columns(market, outcome.rates, flights, routing),
-            **statement(market, totals),
-            "distance": distance(self.equilibrium, outcome.bookings.booked, totals.fees),
-            "flights": float(flights.sum()),
+            "ownership": owners.pop() if len(owners) == 1 else "mixed",
+            **dict(figures[:common]),
+            "distance": distance(self.equilibrium, traffic.passengers, traffic.totals.fees),
+            "flights": count,
             "open_routes": int(np.count_nonzero(flights)),
-            "load_factor": totals.passengers / seats if seats else np.nan,
+            "load_factor": traffic.totals.passengers / seats if seats else np.nan,
             "spill": float(outcome.bookings.spilled.sum()),
             "fleet_price": schedule.fleet_price,
-            **segment_statement(market, schedule.fares, outcome.bookings.booked),
-            **routing_statement(routing),
+            **dict(figures[common:]),
             "demand": float(outcome.bookings.demand.sum()),
             "expected_passengers": float(schedule.expected.sum()),
-            "cost_per_flight": per_flight(market.flight_cost + charge),
-            "planned_cost": per_flight(schedule.planned_cost),
-            **_together(notes),
-            **self._aims,
+            "cost_per_flight": costs / count if seats else np.nan,
+            "planned_cost": float(schedule.planned_cost @ flights) / count if seats else np.nan,
         }
-        self.route_figures = _by_route(outcome)
-        if routing:
-            self.zone_records.append(zone_columns(routing))
-            self.provider_records.append(provider_columns(routing) | _as_columns(notes))
-        self.monitor.see(state, state_scales(state, market, self.equilibrium))
 
     def _collector(self, record: str) -> mesa.DataCollector:
         return mesa.DataCollector(
@@ -113,11 +119,15 @@ class Observer:
         return getattr(self, record).get(name)
 
 
-def _together(notes: Sequence[dict[str, float]]) -> dict[str, float]:
-    """A lone provider's notes, or the units of several. Their other notes do not add up."""
-    if len(notes) == 1:
-        return notes[0]
-    return {name: sum(own[name] for own in notes) for name in ("traffic_units", "expected_units")}
+def _notes(provider: Provider, taken: Collection[str]) -> dict[str, float]:
+    """A provider's units, and its policy's own figures. One named as a result gets a prefix."""
+    assert provider.last is not None  # Round 0 has been played.
+    notes = {"traffic_units": provider.last.units, "expected_units": provider.expected_units}
+    for name, value in provider.policy.notes().items():
+        while name in notes or name in taken or _RESERVED.fullmatch(str(name)):
+            name = f"policy_{name}"
+        notes[name] = value
+    return notes
 
 
 def _as_columns(notes: Sequence[dict[str, float]]) -> dict[str, Array]:
@@ -126,9 +136,7 @@ def _as_columns(notes: Sequence[dict[str, float]]) -> dict[str, Array]:
 
 
 def _by_route(outcome: Outcome) -> dict[str, Array]:
-    schedule, (booked, spilled, _) = outcome.schedule, outcome.bookings
-    seats = np.where(schedule.flights > 0, outcome.market.seats * schedule.flights, np.nan)
-    main, more = route_columns(
-        schedule.fees, schedule.fares, schedule.flights, booked, schedule.routing
-    )
-    return main | {"load_factor": main["passengers"] / seats, "spill": by_route(spilled)} | more
+    flights, (main, more) = outcome.schedule.flights, route_columns(outcome.traffic)
+    seats = np.where(flights > 0, outcome.market.airlines.seats * flights, np.nan)
+    spill = by_route(outcome.bookings.spilled)
+    return main | {"load_factor": main["passengers"] / seats, "spill": spill} | more

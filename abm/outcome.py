@@ -1,36 +1,56 @@
 """What happened in one round."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
-from abm.economics.accounts import Totals
-from abm.economics.airspace.zones import Routing
+import numpy as np
+
+from abm.economics.accounts import add_up
+from abm.economics.airspace.assignment import Assignment
 from abm.economics.market import Market
+from abm.economics.read_only import ReadOnly, cached_array
+from abm.economics.response import Response
 from network.arrays import Array
 
 
-class Schedule(NamedTuple):
-    """What the airlines put on sale, by route. With segments, some have a row for each."""
+@dataclass(frozen=True, eq=False)
+class Schedule(ReadOnly):
+    """What the airlines put on sale. Arrays are by route.
 
-    fees: Array
-    fares: Array  # by segment
-    flights: Array
-    held_back: Array  # routes whose flights are changing as fast as the airlines can manage
-    fleet_price: float
-    expected: Array  # the passengers that the airlines expect, by segment
-    planned_cost: Array  # what they reckon that a flight costs, with its charges
-    routing: Routing | None
-
-
-class Bookings(NamedTuple):
-    """Passengers by route and segment: those who got a seat, and those who found none.
-
-    `demand` is how many would want to fly at the posted fares, without habit or whim.
+    Attributes:
+        fares: With a row for each segment, if there are any.
+        assignment: The flights, on their paths.
+        held_back: A mask of the routes whose flights are changing as fast as they can.
+        fleet_price: μ, the shadow price of a fleet hour.
+        expected: The passengers that the airlines expect, in the shape of the fares.
+        planned_cost: What they reckon that a flight costs, with its charges.
     """
 
+    fares: Array
+    assignment: Assignment
+    held_back: Array
+    fleet_price: float
+    expected: Array
+    planned_cost: Array
+
+    @cached_array
+    def flights(self) -> Array:
+        """The flights on each route."""
+        return self.assignment.flights
+
+    @cached_array
+    def open_fares(self) -> Array:
+        """The fares, with NaN on a closed route."""
+        return np.where(self.flights > 0, self.fares, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Bookings(ReadOnly):
+    """Passengers, in the shape of the fares."""
+
     booked: Array
-    spilled: Array
-    demand: Array
+    spilled: Array  # those who found no seat
+    demand: Array  # those who would want to fly at the posted fares, without habit or noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +59,13 @@ class Outcome:
 
     round: int
     market: Market
-    rates: Array
     schedule: Schedule
     bookings: Bookings
-    totals: Totals
     lasting: bool  # whether the market stays as it is from now on
+
+    @cached_property
+    def traffic(self) -> Response:
+        """The flights flown and the passengers who booked, with their accounts."""
+        schedule, booked = self.schedule, self.bookings.booked
+        totals = add_up(self.market, schedule.fares, booked, schedule.assignment)
+        return Response(schedule.fares, booked, schedule.assignment, schedule.fleet_price, totals)

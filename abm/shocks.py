@@ -1,21 +1,28 @@
-"""Changes to the market that arrive in given rounds."""
+"""Shocks: changes to the market that arrive in given rounds."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from abm.economics.airspace.zones import Airspace, Ownership
 from abm.economics.market import Market
+from abm.economics.providers import Ownership
 from network.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
 class Shock:
-    """From round `start`, the market takes each level in turn, and then keeps the last.
+    """What changes, where and when.
 
-    After `duration` rounds the shock is gone. `routes` and `zones` are masks, or None for all.
+    Attributes:
+        kind: A key of `EFFECTS`.
+        start: Its first round.
+        levels: A factor or a new value for each round from the first. The last one stays.
+        duration: The rounds after which the shock is gone, if it ends.
+        routes: A mask of the routes that it hits, or None for all.
+        label: What results call it.
+        zones: A mask of the zones that it hits, or None for all.
     """
 
     kind: str
@@ -42,88 +49,86 @@ class Shock:
 def shocked(market: Market, shocks: Sequence[Shock], number: int) -> Market:
     """The market in a round. Factors multiply, and of two new values the later one holds."""
     for shock in sorted(shocks, key=lambda shock: shock.start):
-        if (level := shock.level(number)) is None:
-            continue
-        if (airspace := market.airspace) and shock.kind in ZONE_EFFECTS:
-            zones = (
-                np.ones(len(airspace.provider), dtype=bool) if shock.zones is None else shock.zones
-            )
-            market = market.under(ZONE_EFFECTS[shock.kind](airspace, level, zones))
-        else:
-            market = EFFECTS[shock.kind](market, level, shock.routes)
+        if (level := shock.level(number)) is not None:
+            market = EFFECTS[shock.kind](market, level, shock)
     return market
 
 
-def _factors(market: Market, factor: float, routes: Array | None) -> Array:
-    return np.full(market.size, factor) if routes is None else np.where(routes, factor, 1.0)
+def _within(mask: Array | None, level: Any, elsewhere: Any = 1.0) -> Any:
+    """The level where a mask holds, or everywhere if there is none."""
+    return level if mask is None else np.where(mask, level, elsewhere)
 
 
-def _demand(market: Market, factor: float, routes: Array | None) -> Market:
-    return replace(market, demand=market.demand.scaled(_factors(market, factor, routes)))
+def _demand(market: Market, factor: float, shock: Shock) -> Market:
+    factors = np.full(market.size, _within(shock.routes, factor))
+    return replace(market, demand=market.demand.scaled(factors))
 
 
-def _airline_cost(market: Market, factor: float, routes: Array | None) -> Market:
-    abroad, factors = market.international, _factors(market, factor, routes)
-    if routes is None:
-        abroad = replace(
-            abroad, flying_cost=abroad.flying_cost * factor, fuel_cost=abroad.fuel_cost * factor
+def _flying_costs(market: Market, shock: Shock, on_fuel: float, on_the_rest: float) -> Market:
+    """Scale the fuel and the rest of the cost of a flight, of a detour and of flying abroad."""
+
+    def scaled(cost: Any, fuel: Any, routes: Array | None) -> tuple[Any, Any]:
+        rest, dearer = _within(routes, on_the_rest), _within(routes, on_fuel)
+        return cost * rest + fuel * (dearer - rest), fuel * dearer
+
+    airlines, abroad = market.airlines, market.international
+    cost, fuel = scaled(airlines.flight_cost, airlines.fuel_cost, shock.routes)
+    market = market.changed("airlines", flight_cost=cost, fuel_cost=fuel)
+    if paths := market.airspace.logit:
+        cost, fuel = scaled(paths.cost_per_km, paths.fuel_per_km, shock.routes)
+        market = market.changed(
+            "airspace", paths=replace(paths, cost_per_km=cost, fuel_per_km=fuel)
         )
-    cost, fuel = market.flight_cost * factors, market.fuel_cost * factors
-    return replace(market, flight_cost=cost, fuel_cost=fuel, international=abroad)
+    if shock.routes is None:
+        cost, fuel = scaled(abroad.flying_cost, abroad.fuel_cost, None)
+        market = market.changed("international", flying_cost=cost, fuel_cost=fuel)
+    return market
 
 
-def _fuel(market: Market, factor: float, routes: Array | None) -> Market:
-    abroad = market.international
-    if routes is None:
-        cost_abroad = abroad.flying_cost + abroad.fuel_cost * (factor - 1)
-        abroad = replace(abroad, flying_cost=cost_abroad, fuel_cost=abroad.fuel_cost * factor)
-    fuel = market.fuel_cost * _factors(market, factor, routes)
-    cost = market.flight_cost + (fuel - market.fuel_cost)
-    return replace(market, flight_cost=cost, fuel_cost=fuel, international=abroad)
-
-
-def _provider_cost(market: Market, factor: float, routes: Array | None) -> Market:
-    market = replace(market, service_cost=market.service_cost * _factors(market, factor, routes))
-    if routes is not None:
+def _provider_cost(market: Market, factor: float, shock: Shock) -> Market:
+    """On some routes only the cost per flight changes. Otherwise the zones' whole costs do."""
+    providers = market.providers
+    per_flight = providers.cost_per_flight * _within(shock.routes, factor)
+    market = market.changed("providers", cost_per_flight=per_flight)
+    if shock.routes is not None:
         return market
-    abroad = replace(market.international, service_cost=market.international.service_cost * factor)
-    return replace(market, ats_fixed_cost=market.ats_fixed_cost * factor, international=abroad)
+    factors = _within(shock.zones, factor)
+    return market.changed(
+        "providers",
+        cost_per_unit=providers.cost_per_unit * factors,
+        fixed_cost=providers.fixed_cost * factors,
+    ).changed("international", service_cost=market.international.service_cost * factor)
 
 
-def _tax(market: Market, rate: float, routes: Array | None) -> Market:
-    return replace(market, tax=rate if routes is None else np.where(routes, rate, market.tax))
+def _capacity(market: Market, factor: float, shock: Shock) -> Market:
+    congestion = market.airspace.congestion
+    capacity = congestion.capacity * _within(shock.zones, factor)
+    return market.changed("airspace", congestion=replace(congestion, capacity=capacity))
 
 
-def _zone_cost(airspace: Airspace, factor: float, zones: Array) -> Airspace:
-    factors = np.where(zones, factor, 1.0)
-    variable, fixed = airspace.variable_cost * factors, airspace.fixed_cost * factors
-    return replace(airspace, variable_cost=variable, fixed_cost=fixed)
-
-
-def _capacity(airspace: Airspace, factor: float, zones: Array) -> Airspace:
-    capacity = airspace.congestion.capacity * np.where(zones, factor, 1.0)
-    return replace(airspace, congestion=replace(airspace.congestion, capacity=capacity))
-
-
-def _zone_ownership(airspace: Airspace, ownership: Ownership, zones: Array) -> Airspace:
+def _ownership(market: Market, ownership: Ownership, shock: Shock) -> Market:
     """A provider has one owner, so all its zones change hands."""
-    sold = airspace.by_provider(zones) > 0
-    owners = (ownership if hit else old for hit, old in zip(sold, airspace.ownership, strict=True))
-    return replace(airspace, ownership=tuple(owners))
+    providers = market.providers
+    sold = None if shock.zones is None else providers.total(shock.zones) > 0
+    owners = np.broadcast_to(_within(sold, ownership, providers.ownership), len(providers))
+    return market.changed("providers", ownership=tuple(owners.tolist()))
 
 
-ZONE_EFFECTS: dict[str, Callable[[Airspace, Any, Array], Airspace]] = {
-    "provider_cost": _zone_cost,
-    "capacity": _capacity,
-    "ownership": _zone_ownership,
-}
-EFFECTS: dict[str, Callable[[Market, Any, Array | None], Market]] = {
+Effect: TypeAlias = Callable[[Market, Any, Shock], Market]
+
+EFFECTS: dict[str, Effect] = {
     "demand": _demand,
-    "airline_cost": _airline_cost,
-    "fuel": _fuel,
+    "airline_cost": lambda market, factor, shock: _flying_costs(market, shock, factor, factor),
+    "fuel": lambda market, factor, shock: _flying_costs(market, shock, factor, 1.0),
     "provider_cost": _provider_cost,
-    "tax": _tax,
-    "fleet": lambda market, factor, _: replace(market, fleet_hours=market.fleet_hours * factor),
-    "fleet_hours": lambda market, hours, _: replace(market, fleet_hours=hours),
-    "ownership": lambda market, ownership, _: replace(market, ownership=ownership),
+    "tax": lambda market, tax, shock: market.changed(
+        "taxes", ticket=_within(shock.routes, tax, market.taxes.ticket)
+    ),
+    "fleet": lambda market, factor, _: market.changed(
+        "airlines", fleet_hours=market.airlines.fleet_hours * factor
+    ),
+    "fleet_hours": lambda market, hours, _: market.changed("airlines", fleet_hours=hours),
+    "capacity": _capacity,
+    "ownership": _ownership,
 }
+ON_ZONES = ("provider_cost", "capacity", "ownership")  # The others act on routes.

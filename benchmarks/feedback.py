@@ -64,7 +64,7 @@ def _losses() -> Iterator[Figure]:
 
     def loss(rate: float) -> float:
         earned = account(market, "ats_return", respond(market, np.array([rate])).totals)
-        return 100 * (best - earned) / (best + market.ats_fixed_cost)
+        return 100 * (best - earned) / (best + market.providers.total_fixed_cost)
 
     for noise, habit, prior, most in (
         (0.05, 0, 0.3, 1),

@@ -32,7 +32,7 @@ def seeded(make: Callable[..., Market], seeds: int) -> list[Market]:
 def try_a_grid(market: Market) -> Incumbent:
     """Replay a grid of two rates through the airlines."""
     attempt = Incumbent(market, Goal.of(market))
-    levels = np.linspace(0, np.max(market.closing_fee / market.block_hours), GRID)
+    levels = np.linspace(0, np.max(market.closing_fee / market.airlines.block_hours), GRID)
     for rates in product(levels, repeat=2):
         attempt.evaluate(np.array(rates))
     return attempt

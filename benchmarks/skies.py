@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from abm.economics.cournot import flight_demand
 from abm.economics.market import Market
-from abm.economics.routing import flights_at, plan_flow
+from abm.economics.response import choose_paths
 from benchmarks.measuring import SKYTOLL, Figure, processes, seconds
 from network.arrays import Array
 from network.tables.writing import write_csv
@@ -41,9 +42,9 @@ def measure(folder: Path) -> Iterator[Figure]:
         scenario.market_in(scenario.plan.last_shock),
         scenario.plan.behaviour.initial_rates,
     )
-    error = np.abs(_by_cvxpy(market, rates) / plan_flow(market, rates).answer.flights - 1).max()
+    error = np.abs(_by_cvxpy(market, rates) / choose_paths(market, rates).demand.flights - 1).max()
     assert error < 1e-3, f"the two answers differ by {error:.1e}"
-    ours, theirs = seconds(lambda: plan_flow(market, rates), lambda: _by_cvxpy(market, rates))
+    ours, theirs = seconds(lambda: choose_paths(market, rates), lambda: _by_cvxpy(market, rates))
     yield Figure(
         "congested response, 1,000 routes: speed against Clarabel",
         theirs / ours,
@@ -75,14 +76,13 @@ def _by_cvxpy(market: Market, rates: Array) -> Array:
     It is the area under their demand for flights, less the paths' costs, an entropy for the spread
     over paths, and the area under each zone's delay. Flights count as shares of the uncharged ones.
     """
-    airspace = market.airspace
-    assert airspace is not None
-    paths, delay = airspace.paths, airspace.congestion
-    uncharged, lost, _ = flights_at(market, np.zeros(market.size))
+    paths, delay = market.airspace.logit, market.airspace.congestion
+    assert paths is not None
+    uncharged, lost, _ = flight_demand(market, np.zeros(market.size))
     route, size = paths.route, len(paths.route)
-    detour = paths.detour_cost * paths.weight[route] * paths.extra_km
+    detour = paths.cost_per_km[route] * paths.extra_km
     rebate = paths.theta * np.log(paths.total(np.exp(-detour / paths.theta[route])))
-    cost = detour + rebate[route] + paths.outside_fees + paths.units @ rates[airspace.provider]
+    cost = detour + rebate[route] + paths.outside_fees + market.tariff.fees(rates)
 
     on_path, on_route = cp.Variable(size), cp.Variable(market.size)
     units = paths.units.T.multiply(uncharged[route]).tocsr() @ on_path

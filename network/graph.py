@@ -50,6 +50,11 @@ class Network(nx.Graph):
         network._fill(network, routes)
         return network
 
+    @property
+    def has_observations(self) -> bool:
+        """Whether the routes give today's traffic to calibrate from, rather than demand curves."""
+        return "demand_slope" not in self.routes
+
     @cached_property
     def route_names(self) -> list[str]:
         """ORIGIN-DESTINATION for each route."""

@@ -8,6 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from abm.agents.airline import Airline
+    from abm.agents.airline_view import Plan
+    from abm.agents.passengers import Passengers
     from abm.agents.policies.policy import Policy
     from network.errors import InputError
     from scenarios.results.comparison import Comparison
@@ -21,9 +24,12 @@ if TYPE_CHECKING:
     from scenarios.studies.sweeps.running import sweep
 
 __all__ = [
+    "Airline",
     "Comparison",
     "Equilibrium",
     "InputError",
+    "Passengers",
+    "Plan",
     "Policy",
     "Run",
     "Scenario",
@@ -37,6 +43,9 @@ __all__ = [
 ]
 
 _MODULES = {
+    "abm.agents.airline": ("Airline",),
+    "abm.agents.airline_view": ("Plan",),
+    "abm.agents.passengers": ("Passengers",),
     "abm.agents.policies.policy": ("Policy",),
     "network.errors": ("InputError",),
     "scenarios.results.comparison": ("Comparison",),

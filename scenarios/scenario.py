@@ -15,22 +15,27 @@ from abm.economics.market import Market
 from abm.shocks import shocked
 from abm.solvers.solve import solve
 from network.errors import InputError
+from network.graph_edits import edited_network
 from scenarios.built.combinations import FLEET, check_combination, features_of
 from scenarios.built.idle_keys import idle_keys
 from scenarios.built.market import build_market, check_cross_effects
 from scenarios.built.plan import build_plan
 from scenarios.built.policies import build_policies
-from scenarios.built.providers import provider_table, with_airspace
+from scenarios.built.providers import provider_table
 from scenarios.built.routes import Calibrated, calibrated
 from scenarios.built.today import Observed, observed
+from scenarios.own_agents import AirlineClass, OwnAgents, PassengerClasses
 from scenarios.results.equilibrium import Equilibrium
 from scenarios.results.labels import notebook_html
 from scenarios.results.run import Run
 from scenarios.written.document import Document
-from scenarios.written.settings import FORMAT_VERSION
+from scenarios.written.settings import FOLLOWS, FORMAT_VERSION
 
 if TYPE_CHECKING:
     from abm.model import MarketModel
+
+# No calibration rests on these, so setting the keys that they follow is always a what-if.
+HELD_UNDER_OVERRIDES = "ownership", "international_tax", "international_to_ats"
 
 
 class Scenario:
@@ -38,38 +43,38 @@ class Scenario:
 
     Each part is built from those before it: the `document` as written and its `settings`, the
     `network` in its tables, the calibrated `routes`, the `market` as arrays, and a run's `plan`.
-    With zones, `providers` has a row for each.
+    With zones, `providers` has a row for each. `todays_network` is set if today's is another.
     """
 
     def __init__(self, document: Document, earlier: Calibrated | None = None) -> None:
         self.document, self.settings = document, document.settings
-        settings = self.settings
+        settings, today = self.settings, self.settings.calibration.network
         self.name, self.title = document.name, settings.title or document.name
-        self.network = document.network(settings.network)
+        self.network = network = document.network(settings.network)
+        self.todays_network = document.network(today) if today else None
         try:
-            self._calibrated = calibrated(settings, self.network, earlier)
+            self._calibrated = calibrated(settings, network, self.todays_network, earlier)
             self.routes = self._calibrated.routes.copy(deep=False)
-            features = features_of(settings, self.network, self.routes)
+            features = features_of(settings, network, self.routes)
             check_combination(features, len(self.routes))
-            self.market = build_market(settings, self.routes, self.network)
+            self.market = build_market(settings, self._calibrated)
             check_cross_effects(self.market)
-            self.providers = pd.DataFrame()
-            if (sky := self.network.sky) and (flown := self._calibrated.overflown):
-                self.providers = provider_table(settings, sky)
-                self.market = with_airspace(self.market, settings, sky, self.providers, flown)
+            self.providers = (
+                provider_table(settings, network.sky) if network.sky else pd.DataFrame()
+            )
             self.plan = build_plan(settings, self._calibrated, self.market, FLEET in features)
         except InputError as error:
             raise InputError(f"{document.label}: {error}") from None
         self.warnings = [
-            *self.network.notes,
+            *network.notes,
             *self._calibrated.warnings,
-            *idle_keys(settings, self.network, self.market, self.providers, self.plan),
+            *idle_keys(settings, network, self.market, self.providers, self.plan),
         ]
 
-    @property
+    @cached_property
     def graph(self) -> nx.Graph:
-        """The network with `routes` on its edges. What-ifs with the same calibration share it."""
-        return self._calibrated.graph
+        """The network, with `routes` on its edges. An edit to it holds for all that follows."""
+        return self.network.carrying(self._calibrated.routes)
 
     @cached_property
     def observed(self) -> Observed | None:
@@ -78,20 +83,51 @@ class Scenario:
 
     def changed(self, overrides: Mapping[str, Any]) -> "Scenario":
         """A what-if: this scenario with some dotted keys set. The tables are not read again."""
-        return Scenario(self.document.what_if(overrides), self._calibrated)
+        base = self.as_edited()
+        return Scenario(base.document.what_if(overrides), base._calibrated)
+
+    def with_graph(self, graph: nx.Graph) -> "Scenario":
+        """A what-if on another network, such as an edited copy of `graph`.
+
+        Each edge is a row of the route table, and each node's coordinates place its airport. Today
+        stays the network as it was, and so do the providers' costs and the zones' capacities.
+        """
+        network = edited_network(self.network, self._calibrated.routes, graph)
+        document = self.document if network is self.network else self.document.with_network(network)
+        return Scenario(document, self._calibrated)
+
+    def as_edited(self) -> "Scenario":
+        """This scenario with any edits that have been made to its own `graph`."""
+        if "graph" not in vars(self):
+            return self
+        edited = self.with_graph(self.graph)
+        return self if edited.network is self.network else edited
+
+    def graph_as_solved(self) -> nx.Graph:
+        """A new graph of the network that results are for, with any attributes added to `graph`."""
+        graph = self.network.carrying(self._calibrated.routes)
+        if "graph" in vars(self):
+            graph.graph.update(self.graph.graph)
+            for own, added in ((graph.nodes, self.graph.nodes), (graph.edges, self.graph.edges)):
+                for key, data in own.items():
+                    data.update(added.get(key, {}) | data)
+        return graph
 
     def solve(self) -> Equilibrium:
-        """Solve the provider's problem in the market before any shock."""
-        return Equilibrium(self, self.market, solve(self.market))
+        """Find the equilibrium of the market before any shock."""
+        scenario = self.as_edited()
+        return Equilibrium(scenario, scenario.market, solve(scenario.market))
 
-    def model(self, seed: int | None = None, *, policy: Policy | None = None) -> "MarketModel":
-        """The Mesa model after round 0, to step by hand. A `policy` is copied before use."""
-        from abm.model import MarketModel  # Mesa is slow to load, and only runs need it.
-
-        plan = self._with_run(None, seed).plan
-        return MarketModel(
-            self.market, self._policies(policy), plan.behaviour, plan.shocks, rng=plan.seed
-        )
+    def model(
+        self,
+        seed: int | None = None,
+        *,
+        policy: Policy | None = None,
+        airlines: AirlineClass = None,
+        passengers: PassengerClasses = None,
+    ) -> "MarketModel":
+        """The Mesa model after round 0, to step by hand. The arguments are those of `run`."""
+        return self._with_run(None, seed)._model(OwnAgents(policy, airlines, passengers))
 
     def run(
         self,
@@ -99,17 +135,24 @@ class Scenario:
         seed: int | None = None,
         *,
         policy: Policy | None = None,
+        airlines: AirlineClass = None,
+        passengers: PassengerClasses = None,
         progress: Callable[[int, int], None] | None = None,
     ) -> Run:
-        """Play until the market is at rest, or for at most `rounds` after round 0.
+        """Play until the market is at rest.
 
-        `progress` is called with the rounds played and the most that may be.
+        Args:
+            rounds: The most rounds to play after round 0.
+            seed: The seed of the passengers' noise.
+            policy: An instance of your own `Policy`. Each provider gets a copy.
+            airlines: Your own subclass of `Airline`.
+            passengers: Your own subclass of `Passengers`, or one by segment, as {"leisure": Mine}.
+            progress: Is called with the rounds played and the most that may be.
         """
         from scenarios.results.records import play
 
-        scenario = self._with_run(rounds, seed)
-        name = self.settings.ats.policy if policy is None else type(policy).__name__
-        return play(scenario, scenario.model(policy=policy), name, progress)
+        scenario, own = self._with_run(rounds, seed), OwnAgents(policy, airlines, passengers)
+        return play(scenario, scenario._model(own), own.names, progress)
 
     def market_in(self, number: int) -> Market:
         """The market in a round, with the shocks then in force."""
@@ -128,27 +171,36 @@ class Scenario:
         """The same network and market, under another plan."""
         given = {"run.rounds": rounds, "run.seed": seed}
         overrides = {key: value for key, value in given.items() if value is not None}
+        scenario = self.as_edited()
         if not overrides:
-            return self
-        scenario = copy(self)
-        scenario.document = self.document.changed(overrides)
+            return scenario
+        scenario = copy(scenario)
+        scenario.document = scenario.document.changed(overrides)
         scenario.settings = scenario.document.settings
         run = scenario.settings.run
-        scenario.plan = replace(self.plan, rounds=run.rounds, seed=run.seed)
+        scenario.plan = replace(scenario.plan, rounds=run.rounds, seed=run.seed)
         return scenario
 
-    def _policies(self, own: Policy | None) -> list[Policy]:
-        """One for each provider."""
-        names = list(self.providers.get("policy", [self.settings.ats.policy]))
-        if own is None:
-            return build_policies(
-                self.settings, names, self.market, self.plan.behaviour.initial_rates
+    def _model(self, own: OwnAgents) -> "MarketModel":
+        from abm.model import MarketModel  # Mesa is slow to load, and only runs need it.
+
+        plan, names = self.plan, list(self.providers.get("policy", [self.settings.ats.policy]))
+        if own.policy is None:
+            policies = build_policies(
+                self.settings, names, self.market, plan.behaviour.initial_rates
             )
-        if not isinstance(own, Policy):
-            raise InputError(
-                f"policy is {own!r}. Pass an instance of a subclass of scenarios.Policy."
-            )
-        return [deepcopy(own) for _ in names]
+        else:
+            policies = [deepcopy(own.policy) for _ in names]
+        return MarketModel(
+            self.market,
+            self.network.route_names,
+            policies,
+            plan.behaviour,
+            plan.shocks,
+            airline=own.airlines,
+            passengers=own.passengers_by_segment,
+            rng=plan.seed,
+        )
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name}: {self.market.size:,} routes, {self.settings.ats.ownership}>"
@@ -165,18 +217,19 @@ def load(
     `overrides` sets dotted keys, as in {"ats.ownership": "private"}.
     """
     if isinstance(source, Scenario):
-        return source.changed(overrides) if overrides else source
-    scenario = Scenario(Document.find(source).changed(overrides or {}))
-    if "demand_slope" not in scenario.network.routes:
-        for key, today in (
-            ("tax.domestic", "tax"),
-            ("tax.per_passenger", "per_passenger"),
-            ("tax.domestic_to_ats", "tax_to_ats"),
-            ("airlines.competitors", "competitors"),
-        ):
-            if key in (overrides or {}) and getattr(scenario.settings.calibration, today) is None:
-                scenario.warnings.append(
-                    f"The new {key} is taken as today's, and costs are calibrated to it. To see "
-                    f"what a change does, set calibration.{today} to today's value."
-                )
+        return source.changed(overrides) if overrides else source.as_edited()
+    document, overrides = Document.find(source), dict(overrides or {})
+    followed = {today: key for today, key in FOLLOWS.items() if key in overrides}
+    held = {
+        f"calibration.{today}": document.given(followed.pop(today))
+        for today in HELD_UNDER_OVERRIDES
+        if today in followed and document.given(f"calibration.{today}") is None
+    }
+    scenario = Scenario(document.changed(held | overrides))
+    for today, key in followed.items() if scenario.network.has_observations else ():
+        if today != "scheme" and getattr(scenario.settings.calibration, today) is None:
+            scenario.warnings.append(
+                f"The new {key} is taken as today's, and costs are calibrated to it. To see "
+                f"what a change does, set calibration.{today} to today's value."
+            )
     return scenario

@@ -9,11 +9,11 @@ def outcomes(market, fees):
     a, b, hours, load = (
         market.demand.intercept,
         market.demand.slope,
-        market.block_hours,
-        market.load,
+        market.airlines.block_hours,
+        market.airlines.load,
     )
-    kept = 1 - market.tax if market.tax_aware else 1
-    cost = (market.flight_cost + fees) / load
+    kept = 1 - market.taxes.ticket if market.airlines.tax_aware else 1
+    cost = (market.airlines.flight_cost + fees) / load
     choke = a / (b * hours)
     is_open = choke[:, None] >= choke
     tops = (kept * hours * a + cost * b * hours) @ is_open / ((2 * kept * b * hours**2) @ is_open)
@@ -28,34 +28,36 @@ def outcomes(market, fees):
 
 def accounts(market, fees, fare_rates):
     """The objective and each floor's slack, for each row of `fees` and its fare rate."""
-    b, load = market.demand.slope, market.load
-    fares = fare_rates[:, None] * market.block_hours
+    b, load = market.demand.slope, market.airlines.load
+    fares = fare_rates[:, None] * market.airlines.block_hours
     booked = np.maximum(0, market.demand.intercept - b * fares)
-    cost = (market.flight_cost + fees) / load
+    cost = (market.airlines.flight_cost + fees) / load
 
     def total(per_passenger):
         return (per_passenger * booked).sum(axis=1)
 
-    tax = total(market.tax * fares)
-    provider = total((fees - market.service_cost) / load) + market.tax_to_ats * tax
-    provider -= market.ats_fixed_cost
-    airlines = total(fares - cost) - tax - market.airline_fixed_cost
-    welfare = total(booked / (2 * b)) + provider + airlines + (1 - market.tax_to_ats) * tax
-    slacks = [airlines - market.airline_floor]
-    if market.ownership != "private":
-        slacks.append(provider - market.ats_floor)
+    tax = total(market.taxes.ticket * fares)
+    provider = (
+        total((fees - market.providers.cost_per_flight) / load) + market.taxes.to_provider * tax
+    )
+    provider -= market.providers.total_fixed_cost
+    airlines = total(fares - cost) - tax - market.airlines.fixed_cost
+    welfare = total(booked / (2 * b)) + provider + airlines + (1 - market.taxes.to_provider) * tax
+    slacks = [airlines - market.airlines.floor]
+    if market.providers.ownership[0] != "private":
+        slacks.append(provider - market.providers.total_floor)
     objectives = {"public": total(1), "private": provider, "welfare": welfare}
-    return objectives[market.ownership], np.array(slacks)
+    return objectives[market.providers.ownership[0]], np.array(slacks)
 
 
 def lowest_fare_rate(market):
     """The fare rate below which the fleet is too small, by bisection."""
-    a, b, hours = market.demand.intercept, market.demand.slope, market.block_hours
+    a, b, hours = market.demand.intercept, market.demand.slope, market.airlines.block_hours
     low, high = 0.0, np.max(a / (b * hours))
     for _ in range(70):
         middle = (low + high) / 2
-        used = np.maximum(0, a - b * hours * middle) @ (hours / market.load)
-        low, high = (low, middle) if used <= market.fleet_hours else (middle, high)
+        used = np.maximum(0, a - b * hours * middle) @ (hours / market.airlines.load)
+        low, high = (low, middle) if used <= market.airlines.fleet_hours else (middle, high)
     return high
 
 
@@ -86,7 +88,7 @@ def best_at_fare_rate(market, fare_rate):
     It is a linear programme, with a row for each of many rates that they might prefer. The rates
     between the rows are left out, so the answer may be a few millionths of the sales too high.
     """
-    hours, load, money = market.block_hours, market.load, market.money_scale
+    hours, load, money = market.airlines.block_hours, market.airlines.load, market.money_scale
     choke = market.demand.intercept / (market.demand.slope * hours)
     low, high = lowest_fare_rate(market), choke.max()
     near = np.outer([-high, high], np.geomspace(1e-7, 0.1, 60)).ravel()
@@ -94,8 +96,8 @@ def best_at_fare_rate(market, fare_rate):
     rates = np.append(fare_rate, rates[(rates >= low) & (abs(rates - fare_rate) > 1e-8 * high)])
     fares = rates[:, None] * hours
     flights = np.maximum(0, market.demand.intercept - market.demand.slope * fares) / load
-    kept = 1 - market.tax if market.tax_aware else 1
-    gross = ((kept * fares * load - market.flight_cost) * flights).sum(axis=1)
+    kept = 1 - market.taxes.ticket if market.airlines.tax_aware else 1
+    gross = ((kept * fares * load - market.airlines.flight_cost) * flights).sum(axis=1)
     distance = abs(rates[1:] - fare_rate) / high
 
     # The variables are the fees as shares of `unit`. The first row of `fees` has none.
@@ -106,14 +108,14 @@ def best_at_fare_rate(market, fare_rate):
     limits = [(gross[0] - gross[1:]) / distance, slacks[:, 0]]
     gain = objective[1:] - objective[0]
     bounds = np.column_stack([0 * unit, market.tariff.ceiling / unit])
-    cost = -gain / money if market.ownership == "private" else 0 * gain
+    cost = -gain / money if market.providers.ownership[0] == "private" else 0 * gain
     best = linprog(cost, np.vstack(rows) / money, np.concatenate(limits) / money, bounds=bounds)
     return objective[0] + gain @ best.x if best.success else None
 
 
 def best_by_programmes(market, steps=12):
     """The best of those programmes at even steps of the fare rate and at kinks, or None."""
-    choke = market.demand.intercept / (market.demand.slope * market.block_hours)
+    choke = market.demand.intercept / (market.demand.slope * market.airlines.block_hours)
     low = lowest_fare_rate(market)
     kinks = np.sort(choke[choke > low])[:: market.size // steps + 1]
     rates = np.append(np.linspace(low, choke.max(), steps), kinks)

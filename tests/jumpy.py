@@ -1,12 +1,10 @@
 """Seeded markets in which the airlines are quick to jump to another mean fare rate."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from abm.economics.market import Demand
+from abm.economics.demand import LinearDemand
 from abm.solvers.solve import solve
-from tests.markets import random_market
+from tests.markets import changed, random_market
 
 
 def jumpy_market(seed, size, scheme="per_route"):
@@ -16,13 +14,17 @@ def jumpy_market(seed, size, scheme="per_route"):
     """
     rng = np.random.default_rng([seed, size])
     market = random_market(seed, scheme, "mean_rate", size=size)
-    demand = Demand(market.demand.intercept, market.demand.slope * rng.lognormal(0, 0.6, size))
-    cheap = replace(market, demand=demand, flight_cost=market.flight_cost * rng.uniform(0, 0.3))
-    free = replace(cheap, ownership="private", ats_fixed_cost=0.0, airline_floor=0.0)
+    demand = LinearDemand(
+        market.demand.intercept, market.demand.slope * rng.lognormal(0, 0.6, size)
+    )
+    cheap = changed(
+        market, demand=demand, flight_cost=market.airlines.flight_cost * rng.uniform(0, 0.3)
+    )
+    free = changed(cheap, ownership="private", ats_fixed_cost=0.0, airline_floor=0.0)
     most = solve(free).objective
-    return replace(
+    return changed(
         free,
-        ownership=market.ownership,
+        ownership=market.providers.ownership[0],
         ats_floor=most * rng.choice([0.5, 0.9, 0.99, 1.02]),
         airline_floor=abs(most) * rng.choice([0, 0, 0.2, 0.6]),
     )

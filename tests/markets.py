@@ -1,12 +1,42 @@
 """Seeded random markets that reach the solvers' awkward corners."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 
 from abm.economics.accounts import measure
-from abm.economics.market import Demand, Market, Tariff
+from abm.economics.airlines import AirlineSector
+from abm.economics.demand import LinearDemand
+from abm.economics.market import Market
+from abm.economics.providers import Providers
 from abm.economics.response import respond
+from abm.economics.tariff import Tariff
+
+_PLACES = {
+    **{field.name: ("airlines", field.name) for field in fields(AirlineSector)},
+    "airline_floor": ("airlines", "floor"),
+    "airline_fixed_cost": ("airlines", "fixed_cost"),
+    "ownership": ("providers", "ownership"),
+    "ats_floor": ("providers", "floor"),
+    "ats_fixed_cost": ("providers", "fixed_cost"),
+    "service_cost": ("providers", "cost_per_flight"),
+    "tax": ("taxes", "ticket"),
+    "per_passenger": ("taxes", "per_passenger"),
+    "tax_to_ats": ("taxes", "to_provider"),
+}
+
+
+def changed(market, **changes):
+    """A market with one provider, with whole parts or single figures replaced."""
+    for name, value in changes.items():
+        if name not in _PLACES:
+            market = replace(market, **{name: value})
+            continue
+        part, field = _PLACES[name]
+        if name.startswith(("ats_", "owner")):
+            value = (value,) if name == "ownership" else np.array([value], dtype=float)
+        market = market.changed(part, **{field: value})
+    return market
 
 
 def random_market(seed, scheme="per_route", fares="per_route", cross=False, size=None, money=None):
@@ -28,13 +58,15 @@ def random_market(seed, scheme="per_route", fares="per_route", cross=False, size
     # A mean fare rate needs each route's demand to fall when all fares rise with block hours.
     damping = np.minimum(1, hours[:, None] / hours) if fares == "mean_rate" else 1
     market = Market(
-        block_hours=hours,
-        load=load,
-        seats=load,
-        flight_cost=cost * money,
-        service_cost=service * money,
-        demand=Demand(intercept, slope, _cross_matrix(rng, slope, damping) if cross else None),
+        airlines=AirlineSector(hours, load, load, cost * money),
+        providers=Providers.single(service * money),
+        demand=LinearDemand(
+            intercept, slope, _cross_matrix(rng, slope, damping) if cross else None
+        ),
         tariff=_tariff(rng, scheme, hours, money),
+    )
+    market = changed(
+        market,
         ownership=str(rng.choice(["public", "private", "welfare"], p=[0.45, 0.4, 0.15])),
         fares=fares,
         competitors=1 if cross or fares == "mean_rate" else int(rng.choice([1, 1, 3])),
@@ -74,13 +106,15 @@ def _with_limits(rng, market):
     """Set the fleet and the floors near what some plausible rates would give."""
     nothing = np.zeros(len(market.tariff.pattern))
     if rng.random() < 0.4:
-        flown = market.block_hours @ respond(market, nothing).flights
-        market = replace(market, fleet_hours=max(1.0, flown * rng.uniform(0.4, 1.05)))
-    per_hour = np.median(market.revenue_intercept / market.block_hours) * rng.uniform(0, 0.25)
+        flown = market.airlines.block_hours @ respond(market, nothing).flights
+        market = changed(market, fleet_hours=max(1.0, flown * rng.uniform(0.4, 1.05)))
+    per_hour = np.median(market.revenue_intercept / market.airlines.block_hours) * rng.uniform(
+        0, 0.25
+    )
     rates = market.tariff.pattern * per_hour * rng.uniform(0.3, 1.7, len(nothing))
     totals = respond(market, market.tariff.allowed(rates)).totals
     provider, airlines = (measure(market, f"{who}_return", totals) for who in ("ats", "airline"))
-    return replace(
+    return changed(
         market,
         ats_fixed_cost=0.5 * abs(provider),
         ats_floor=provider - abs(provider) * rng.choice([0.5001, 0.52, 0.9, 0.3]),

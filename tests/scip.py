@@ -15,12 +15,12 @@ def solve_with_scip(market, gap=1e-8, seconds=20):
     price = np.mean(market.demand.intercept / market.demand.slope)
     money = people * price
     a, b = market.demand.intercept / people, market.demand.slope * price / people
-    per_seat = 1 / (market.load * price)
-    tax = np.broadcast_to(market.tax, n)
-    kept = 1 - tax if market.tax_aware else np.ones(n)
+    per_seat = 1 / (market.airlines.load * price)
+    tax = np.broadcast_to(market.taxes.ticket, n)
+    kept = 1 - tax if market.airlines.tax_aware else np.ones(n)
     inverse = None if matrix is None else np.linalg.inv(matrix * price / people)
     choke = a / b if inverse is None else inverse @ a
-    hours = market.block_hours / market.load
+    hours = market.airlines.block_hours / market.airlines.load
     hour = hours.mean()
 
     model = Model()
@@ -34,7 +34,7 @@ def solve_with_scip(market, gap=1e-8, seconds=20):
         for u in range(n):
             model.chgVarUb(fee[u], min(choke[u], tariff.ceiling[u] * per_seat[u]))
     else:
-        unit = per_seat.mean() * market.block_hours.mean()
+        unit = per_seat.mean() * market.airlines.block_hours.mean()
         rates = [model.addVar(ub=min(100, tariff.max_rate * unit)) for _ in tariff.pattern]
         base = np.broadcast_to(tariff.base, n)
         for u in range(n):
@@ -42,10 +42,10 @@ def solve_with_scip(market, gap=1e-8, seconds=20):
             model.addCons(fee[u] == (base[u] + charged) * per_seat[u])
 
     mu = 0.0
-    if market.fleet_hours < np.inf:
+    if market.airlines.fleet_hours < np.inf:
         mu, idle = model.addVar(ub=float(np.max(choke * hour / hours))), model.addVar()
         used = quicksum(hours[u] / hour * q[u] for u in range(n))
-        model.addCons(used + idle == market.fleet_hours / people / hour)
+        model.addCons(used + idle == market.airlines.fleet_hours / people / hour)
         model.addConsSOS1([mu, idle])
 
     fares, drops = [], []
@@ -58,8 +58,10 @@ def solve_with_scip(market, gap=1e-8, seconds=20):
         fares.append(choke[u] - drop)
         drops.append(drop)
         loss = model.addVar()
-        marginal_cost = market.flight_cost[u] * per_seat[u] + fee[u] + mu * hours[u] / hour
-        model.addCons(kept[u] * (fares[u] - own / market.competitors) + loss == marginal_cost)
+        marginal_cost = market.airlines.flight_cost[u] * per_seat[u] + fee[u] + mu * hours[u] / hour
+        model.addCons(
+            kept[u] * (fares[u] - own / market.airlines.competitors) + loss == marginal_cost
+        )
         model.addConsSOS1([q[u], loss])
 
     def total(amounts):
@@ -67,18 +69,26 @@ def solve_with_scip(market, gap=1e-8, seconds=20):
 
     fees, sales = total(fee), total(fares)
     taxes = total(rate * fare for rate, fare in zip(tax, fares, strict=True))
-    flying, service = total(market.flight_cost * per_seat), total(market.service_cost * per_seat)
-    provider = fees + market.tax_to_ats * taxes - service - market.ats_fixed_cost / money
-    airlines = sales - taxes - flying - fees - market.airline_fixed_cost / money
-    model.addCons(airlines >= market.airline_floor / money)
-    if market.ownership != "private":
-        model.addCons(provider >= market.ats_floor / money)
-    welfare = total(drops) / 2 + provider + airlines + (1 - market.tax_to_ats) * taxes
+    flying, service = (
+        total(market.airlines.flight_cost * per_seat),
+        total(market.providers.cost_per_flight * per_seat),
+    )
+    provider = (
+        fees
+        + market.taxes.to_provider * taxes
+        - service
+        - market.providers.total_fixed_cost / money
+    )
+    airlines = sales - taxes - flying - fees - market.airlines.fixed_cost / money
+    model.addCons(airlines >= market.airlines.floor / money)
+    if market.providers.ownership[0] != "private":
+        model.addCons(provider >= market.providers.total_floor / money)
+    welfare = total(drops) / 2 + provider + airlines + (1 - market.taxes.to_provider) * taxes
     objective, scale = {
         "public": (quicksum(q), people),
         "private": (provider, money),
         "welfare": (welfare, money),
-    }[market.ownership]
+    }[market.providers.ownership[0]]
     level = model.addVar(lb=None)
     model.addCons(level <= objective)
     model.setObjective(level, "maximize")

@@ -1,8 +1,8 @@
-"""What airlines believe, where they have to find things out."""
+"""Adaptive expectations: the airlines' estimate of each market's size, from their bookings."""
 
 import numpy as np
 
-from abm.economics.market import Demand
+from abm.economics.demand import Demand
 from network.arrays import Array
 
 SMALLEST = 1e-12  # Airlines keep a toe in every market, or they would never see it recover.
@@ -32,7 +32,7 @@ class MarketSizes:
         """
         usual = self.usual
         expected = usual.at(fares, 0 * offered)
-        self.in_view = expected > 1e-9 * usual.intercept
+        self.in_view = expected > 1e-9 * usual.as_lines.intercept
         own = np.maximum(0.0, wanted - usual.frequency_share * offered)
         shown = np.divide(own, expected, out=self.sizes.copy(), where=self.in_view)
         shown = np.clip(shown, SMALLEST, MAX_SURPRISE * np.maximum(self.sizes, 1.0))

@@ -1,24 +1,75 @@
-"""The airlines' flights when each route has its own fare [30–36].
+"""The Cournot best response: the airlines' fares and flights when each route has its own fare.
 
-Open routes satisfy D·f = m − v − μL, and the others would lose money on their first flight.
-μ ≥ 0 is the price of a fleet hour, which is zero unless the fleet is full.
+N equal airlines choose quantities. With independent routes each market has a closed form, for any
+curvature. With linear demand the routes may also be coupled, by cross effects or by a fleet limit
+[30–36]. Open routes then satisfy D·f = m − v − μL, and the others would lose money on their first
+flight. μ ≥ 0 is the shadow price of a fleet hour, which is zero unless the fleet is full.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
+from abm.economics.airspace.congestion import Flights
+from abm.economics.demand import by_route
 from abm.economics.market import Market
 from network.arrays import Array
 
 ROUNDING = 1e-13
 
 
-def best_flights(
+class Sales(NamedTuple):
+    """The Cournot equilibrium of each market, in the shape of its demand curves."""
+
+    fares: Array  # the choke fare, where a market is closed
+    passengers: Array
+    lost: Array  # the passengers lost per unit rise in the cost per passenger
+    position: Array  # y on the demand curve
+
+
+def cournot_position(market: Market) -> tuple[Array, Array]:
+    """Return y₀ and k: at a cost w per passenger, airlines choose the position y = y₀ − k·w.
+
+    This solves the first-order condition τ·(fare + q·dfare/dq / N) = w on a `CurvedDemand`.
+    """
+    curves, competitors = market.demand.as_curves, market.airlines.competitors
+    weight = curves.elasticity * competitors / (competitors + curves.curvature)
+    at_no_cost = weight * (1 - 1 / (curves.elasticity * competitors))
+    per_cost = weight / (market.net_of_tax_share * curves.fare)
+    return np.broadcast_to(at_no_cost, curves.fare.shape), per_cost
+
+
+def cournot_sales(market: Market, charge: Array) -> Sales:
+    """Fares and passengers on independent routes, when each flight bears this `charge` by route."""
+    curves, (at_no_cost, per_cost) = market.demand.as_curves, cournot_position(market)
+    y = at_no_cost - per_cost * ((market.cost_before_fees + charge) / market.airlines.load)
+    passengers, growth = curves.along(y)
+    if curves.curvature:
+        y = np.maximum(y, -1 / curves.curvature)
+    return Sales(curves.fare_at(y), passengers, growth * per_cost, y)
+
+
+def flight_demand(market: Market, charge: Array) -> Flights:
+    """The same response as a demand for flights, which is what traffic assignment needs."""
+    curves, airlines = market.demand.as_curves, market.airlines
+    _, passengers, lost, y = cournot_sales(market, charge)
+    each = market.net_of_tax_share * (1 + curves.curvature / airlines.competitors)
+    surplus = float((passengers * curves.mean_surplus(y) * each).sum())
+    return Flights(by_route(passengers) / airlines.load, by_route(lost) / airlines.load**2, surplus)
+
+
+def cournot_flights(
     market: Market, fees: Array, likely_open: Array | None = None
 ) -> tuple[Array, float]:
-    """Return the flights and μ. With cross effects, a guess at the open routes saves time."""
-    margin = market.closing_fee - fees
+    """The flights by route and μ, for linear demand with any cross effects and fleet limit.
+
+    Args:
+        fees: The charge per flight on each route.
+        likely_open: A mask of the routes that are probably flown. It saves time with cross effects.
+    """
+    margin, airlines = market.closing_fee - fees, market.airlines
     flights = _flights_at(market, margin, likely_open)
-    if market.block_hours @ flights <= market.fleet_hours * (1 + ROUNDING):
+    if airlines.block_hours @ flights <= airlines.fleet_hours * (1 + ROUNDING):
         return flights, 0.0
     return _ration_fleet(market, margin, flights)
 
@@ -74,7 +125,7 @@ def _flights_at(market: Market, margin: Array, likely_open: Array | None) -> Arr
 
 def _ration_fleet(market: Market, margin: Array, flights: Array) -> tuple[Array, float]:
     """Find μ by Newton's method in a bracket. Hours are piecewise linear in μ, so it is exact."""
-    hours, fleet = market.block_hours, market.fleet_hours
+    hours, fleet = market.airlines.block_hours, market.airlines.fleet_hours
     low, high, price = 0.0, float(np.max(margin / hours)), 0.0
     while True:
         is_open = flights > 0

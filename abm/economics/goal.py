@@ -1,13 +1,21 @@
-"""What the provider is after: a measure to maximise, and floors to respect [12–19]."""
+"""The leader's problem: the measure that a provider maximises, and the floors on it [12–19].
+
+A floor is a participation constraint: the least return that an actor must be left with.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from abm.economics.accounts import OBJECTIVES, Measure, Totals, measure
+from abm.economics.accounts import Measure, Totals, measure
 from abm.economics.market import Market
 
 FEASIBLE = 1e-11  # a floor may be missed by this share of its scale, to allow for rounding
+OBJECTIVES: dict[str, Measure] = {
+    "public": "passengers",
+    "private": "ats_return",
+    "welfare": "total_surplus",
+}
 
 
 def scale_of(market: Market, name: Measure) -> float:
@@ -25,16 +33,17 @@ class Goal:
 
     @classmethod
     def of(cls, market: Market) -> "Goal":
-        """The goal that goes with the market's ownership."""
-        floors: dict[Measure, float] = {"airline_return": market.airline_floor}
-        if market.ownership != "private":
-            floors = {"ats_return": market.ats_floor, **floors}
-        return cls(OBJECTIVES[market.ownership], floors)
+        """The goal of a market's only provider, which follows from its ownership."""
+        ownership = market.providers.ownership[0]
+        floors: dict[Measure, float] = {"airline_return": market.airlines.floor}
+        if ownership != "private":
+            floors = {"ats_return": market.providers.total_floor, **floors}
+        return cls(OBJECTIVES[ownership], floors)
 
     @classmethod
     def best_for_provider(cls, market: Market) -> "Goal":
         """Its highest return under the airlines' floor: the nearest it can get to its own floor."""
-        return cls("ats_return", {"airline_return": market.airline_floor})
+        return cls("ats_return", {"airline_return": market.airlines.floor})
 
     def scaled(self, market: Market, totals: Totals) -> list[Any]:
         """The objective and then each floor's slack, all on a scale of about one."""

@@ -1,98 +1,138 @@
-"""The figures that results report, as the columns of their tables."""
+"""The figures that results report, under the names of their tables' columns.
+
+A `Response` here is any period's traffic: a plan, today's observations or a round's bookings.
+"""
 
 import numpy as np
 
-from abm.economics.accounts import CHARGES, segment_statement, statement
-from abm.economics.airspace.zones import Routing
-from abm.economics.curves import SEGMENTS, by_route, fare_by_route
-from abm.economics.market import Market
+from abm.economics.accounts import Totals, measure, provider_returns, state_revenue
+from abm.economics.airspace.assignment import Assignment
+from abm.economics.demand import SEGMENTS, by_route, fare_by_route
+from abm.economics.market import Market, SupplySide
 from abm.economics.response import Response
 from network.arrays import Array
 
-
-def rate_columns(
-    market: Market, rates: Array, flights: Array, routing: Routing | None = None
-) -> dict[str, float]:
-    """`rate`, then `rate_2`. A fee per route, or a rate per provider, is summed up as the mean."""
-    if routing:
-        by_zone, units = routing.rates[routing.airspace.provider], routing.units
-        return {"rate": float(np.average(by_zone, weights=units if units.any() else None))}
-    if market.tariff.units is None:
-        return {"rate": float(np.average(rates, weights=flights if flights.any() else None))}
-    return {f"rate_{i}" if i > 1 else "rate": rate for i, rate in enumerate(rates.tolist(), 1)}
+# The totals of the charges that zones add to the fees, and where that money goes.
+OTHER_CHARGES = {
+    "outside_fees": "outside providers",
+    "delay_cost": "delay",
+    "routing_cost": "rerouting",
+}
+ZONE_TOTALS = ("service_units", *OTHER_CHARGES, "km_flown", "detour_km", "detour_co2_t")
 
 
-def figures_of(market: Market, response: Response) -> dict[str, float]:
-    """The rate, passengers, mean fare, fees, both returns, tax and surpluses of a plan."""
+def figures_of(market: Market, traffic: Response) -> dict[str, float]:
+    """The rate, passengers, mean fare, fees, both returns, tax and surpluses."""
     return {
-        **rate_columns(market, response.rates, response.flights, response.routing),
-        **statement(market, response.totals),
-        **segment_statement(market, response.fares, response.passengers),
-        **routing_statement(response.routing),
+        **rate_figures(traffic.assignment),
+        **statement(market, traffic.totals),
+        **_segment_figures(market, traffic),
+        **_zone_totals(traffic.assignment),
     }
 
 
-def route_columns(
-    fees: Array, fares: Array, flights: Array, passengers: Array, routing: Routing | None
-) -> tuple[dict[str, Array], dict[str, Array]]:
-    """The figures by route that every result has, and those that only some markets add."""
+def rate_figures(assignment: Assignment) -> dict[str, float]:
+    """`rate`, then `rate_2` and so on. Rates by route or by zone are summed up as their mean."""
+    tariff, rates = assignment.tariff, assignment.rates
+    if tariff.units is not None and tariff.rate_of is None:
+        return {f"rate_{i}" if i > 1 else "rate": x for i, x in enumerate(rates.tolist(), 1)}
+    weights = assignment.flights if tariff.units is None else assignment.units
+    mean = np.average(tariff.by_column(rates), weights=weights if weights.any() else None)
+    return {"rate": float(mean)}
+
+
+def statement(market: SupplySide, totals: Totals) -> dict[str, float]:
+    """The totals that every market has."""
+    return {
+        "passengers": measure(market, "passengers", totals),
+        "mean_fare": totals.sales / totals.passengers if totals.passengers else np.nan,
+        "fees_paid": totals.fees,
+        "ats_return": measure(market, "ats_return", totals),
+        "airline_return": measure(market, "airline_return", totals),
+        "tax_revenue": state_revenue(market, totals),
+        "consumer_surplus": totals.consumer_surplus,
+        "total_surplus": measure(market, "total_surplus", totals),
+    }
+
+
+def route_columns(traffic: Response) -> tuple[dict[str, Array], dict[str, Array]]:
+    """The figures by route that every result has, and those that segments and zones add."""
+    fares, passengers = traffic.fares, traffic.passengers
     main = {
-        "fee": fees,
+        "fee": traffic.fees,
         "fare": fare_by_route(fares, passengers),
-        "flights": flights,
+        "flights": traffic.flights,
         "passengers": by_route(passengers),
     }
     more: dict[str, Array] = {}
     for row, name in enumerate(SEGMENTS if fares.ndim == 2 else ()):
         more |= {f"{name}_fare": fares[row], f"{name}_passengers": passengers[row]}
-    if routing:
-        more |= routing.other_charges | {"detour_km": routing.detour_km}
-    return main, more
+    return main, more | _path_columns(traffic.assignment)
 
 
-def routing_statement(routing: Routing | None) -> dict[str, float]:
-    """The totals that zones add. A detour is what is flown beyond a route's shortest path."""
-    if routing is None:
+def zone_columns(market: SupplySide, assignment: Assignment) -> dict[str, Array]:
+    """The figures by zone, if there is a zones table. Costs of delay are per service unit."""
+    if not (paths := market.airspace.logit):
         return {}
-    paths, flights = routing.airspace.paths, routing.flights
-    charges = zip(CHARGES, routing.other_charges.values(), strict=True)
     return {
-        "service_units": float(routing.units.sum()),
-        **{name: float(per_flight @ flights) for name, per_flight in charges},
-        "km_flown": float((paths.shortest_km + routing.detour_km) @ flights),
-        "detour_km": float(routing.detour_km @ flights),
-        "detour_co2_t": float((routing.detour_km * paths.co2_per_km) @ flights),
+        "rate": assignment.tariff.by_column(assignment.rates),
+        "service_units": assignment.units,
+        "km": 100 * (assignment.flights / paths.weight) @ assignment.mean_units,
+        "delay_cost": assignment.delays,
+        "expected_delay_cost": assignment.flow.delays,
+        "ats_return": assignment.zone_returns(market.providers),
     }
 
 
-def zone_columns(routing: Routing) -> dict[str, Array]:
-    """The figures by zone. Both costs of delay are per service unit, and `km` are those charged."""
-    airspace, units = routing.airspace, routing.units
-    rates = routing.rates[airspace.provider]
+def provider_columns(market: SupplySide, traffic: Response) -> dict[str, Array]:
+    """The figures by provider, if there is a zones table. The cost of delay is a mean per unit."""
+    if not market.airspace.logit:
+        return {}
+    providers, assignment = market.providers, traffic.assignment
+    units, delay = (providers.total(assignment.units * x) for x in (1.0, assignment.delays))
     return {
-        "rate": rates,
-        "service_units": units,
-        "km": 100 * (routing.flights / airspace.paths.weight) @ routing.mean_units,
-        "delay_cost": routing.delays,
-        "expected_delay_cost": routing.plan.delays,
-        "ats_return": (rates - airspace.variable_cost) * units - airspace.fixed_cost,
-    }
-
-
-def provider_columns(routing: Routing) -> dict[str, Array]:
-    """The figures by provider. The cost of delay is the mean per service unit."""
-    airspace = routing.airspace
-    units, delay = (airspace.by_provider(routing.units * x) for x in (1.0, routing.delays))
-    return {
-        "ownership": np.array(airspace.ownership, dtype=object),
-        "rate": routing.rates,
+        "ownership": np.array(providers.ownership, dtype=object),
+        "rate": assignment.rates,
         "service_units": units,
         "delay_cost": np.divide(delay, units, out=np.zeros(len(units)), where=units > 0),
-        "ats_return": airspace.returns(routing.rates, routing.units),
+        "ats_return": provider_returns(market, traffic.totals, assignment),
     }
 
 
-def ownership_of(market: Market) -> str:
-    """The providers' ownership, or "mixed"."""
-    mixed = market.airspace and len(set(market.airspace.ownership)) > 1
-    return "mixed" if mixed else market.ownership
+def _segment_figures(market: Market, traffic: Response) -> dict[str, float]:
+    if not market.demand.segmented:
+        return {}
+    fares, booked = traffic.fares, traffic.passengers
+    figures, surplus = {}, market.demand.surplus(fares, booked)
+    for row, name in enumerate(SEGMENTS):
+        passengers = float(booked[row].sum())
+        figures[f"{name}_passengers"] = passengers
+        figures[f"{name}_fare"] = fares[row] @ booked[row] / passengers if passengers else np.nan
+        figures[f"{name}_surplus"] = float(surplus[row].sum())
+    return figures
+
+
+def _path_columns(assignment: Assignment) -> dict[str, Array]:
+    """A mean flight's other charges and its detour, which is its km beyond the shortest path.
+
+    The routing cost is the rest of the logsum cost: what it costs to avoid fees and delays.
+    """
+    if not (paths := assignment.airspace.logit):
+        return {}
+    flow, outside = assignment.flow, assignment.mean(paths.outside_fees)
+    routing = flow.charge - assignment.fees - outside - assignment.mean_units @ flow.delays
+    return {
+        "outside_fee": outside,
+        "delay_cost": assignment.mean_units @ assignment.delays,
+        "routing_cost": np.maximum(routing, 0.0),
+        "detour_km": assignment.mean(paths.extra_km),
+    }
+
+
+def _zone_totals(assignment: Assignment) -> dict[str, float]:
+    if not (paths := assignment.airspace.logit):
+        return {}
+    *charges, detour = _path_columns(assignment).values()
+    per_flight = *charges, paths.shortest_km + detour, detour, detour * paths.co2_per_km
+    totals = assignment.units.sum(), *(amount @ assignment.flights for amount in per_flight)
+    return dict(zip(ZONE_TOTALS, map(float, totals), strict=True))

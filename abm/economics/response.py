@@ -1,17 +1,22 @@
-"""The follower: the airlines' best answer to a set of rates."""
+"""The follower's problem: the airlines' best response to a set of rates.
 
+This is the lower level of the bilevel (Stackelberg) problem. The airlines choose their paths, which
+gives each route a charge per flight, and then their fares and flights.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from abm.economics.accounts import Totals, add_up
-from abm.economics.airspace.congestion import Flow
-from abm.economics.airspace.zones import Routing
-from abm.economics.cournot import best_flights
-from abm.economics.curves import by_route
+from abm.economics.airspace.assignment import Assignment
+from abm.economics.airspace.congestion import Flow, WarmStart
+from abm.economics.cournot import cournot_flights, cournot_sales, flight_demand
+from abm.economics.demand import by_route
 from abm.economics.goal import Goal
 from abm.economics.market import Market
-from abm.economics.routing import plan_flow, sales_at
 from abm.economics.uniform_fare import profit_arcs
 from network.arrays import Array
 
@@ -22,72 +27,90 @@ INDIFFERENCE = 1e-12  # profits this close, as a share of the money scale, are a
 class Response:
     """The airlines' plan at some rates, and its totals if every planned seat is sold.
 
-    A closed route has no flights, and a fare at which nobody wants to fly. Where business and
-    leisure have their own curves, `fares` and `passengers` have a row for each.
+    Attributes:
+        fares: By route, with a row per segment if there are any. A closed route has no flights,
+            and a fare at which nobody wants to fly.
+        passengers: In the same shape.
+        assignment: The flights, on their paths.
+        fleet_price: μ, the shadow price of a fleet hour.
     """
 
-    rates: Array
-    fees: Array
     fares: Array
-    flights: Array
     passengers: Array
+    assignment: Assignment
     fleet_price: float
     totals: Totals
-    routing: Routing | None = None
 
     @property
-    def charge(self) -> Array:
-        """What airlines reckon with on a flight: the fee or, with zones, the whole charge."""
-        return self.routing.plan.split.charge if self.routing else self.fees
+    def rates(self) -> Array:
+        """The rates that it answers."""
+        return self.assignment.rates
+
+    @property
+    def fees(self) -> Array:
+        """The fee per flight on each route."""
+        return self.assignment.fees
+
+    @property
+    def flights(self) -> Array:
+        """The flights on each route."""
+        return self.assignment.flights
 
 
 def respond(
-    market: Market, rates: Array, goal: Goal | None = None, indifference: float = INDIFFERENCE
+    market: Market,
+    rates: Array,
+    goal: Goal | None = None,
+    *,
+    flow: Flow | None = None,
+    indifference: float = INDIFFERENCE,
 ) -> Response:
-    """Answer the rates in closed form. A tie goes the way that the provider's goal prefers."""
-    if market.airspace:
-        return routed(market, rates)
-    fees = market.tariff.fees(rates)
+    """The airlines' best response to the rates of all providers.
 
-    def plan(flights: Array, fleet_price: float, fare_rate: float | None = None) -> Response:
-        passengers = market.load * flights
-        fares = market.demand.choke - market.demand.fare_drop(passengers)
-        if fare_rate is not None and market.demand.matrix is None:
-            fares = fare_rate * market.block_hours
-        totals = add_up(market, fees, fares, flights, passengers)
-        return Response(rates, fees, fares, flights, passengers, fleet_price, totals)
-
-    if market.demand.curves:
-        fares, passengers, _ = sales_at(market, fees)
-        flights = by_route(passengers) / market.load
-        totals = add_up(market, fees, fares, flights, passengers)
-        return Response(rates, fees, fares, flights, passengers, 0.0, totals)
-    if market.fares == "per_route":
-        return plan(*best_flights(market, fees))
-
-    arcs = profit_arcs(market)
-    fare_rates, profits, fleet_prices = arcs.peaks(fees)
-    tied = np.flatnonzero(profits >= profits.max() - indifference * market.money_scale)
-    plans = [plan(arcs.flights(fare_rates[i]), float(fleet_prices[i]), fare_rates[i]) for i in tied]
+    Args:
+        goal: Breaks a tie between equally profitable plans. By default it is the provider's own,
+            which makes this the optimistic bilevel problem.
+        flow: The airlines' paths, if they are already chosen.
+        indifference: How close two profits must be to tie, as a share of the money scale.
+    """
+    flow = flow or choose_paths(market, rates)
+    plans = []
+    for fares, passengers, flights, fleet_price in _best_plans(market, flow.charge, indifference):
+        assignment = Assignment(market.airspace, market.tariff, rates, flow, flights)
+        totals = add_up(market, fares, passengers, assignment)
+        plans.append(Response(fares, passengers, assignment, fleet_price, totals))
     if len(plans) == 1:
         return plans[0]
     preference = goal or Goal.of(market)
     return max(plans, key=lambda tie: preference.rank(market, tie.totals))
 
 
-def routed(market: Market, rates: Array, near: Flow | None = None) -> Response:
-    """The answer to every provider's rate, in a market with zones. A flow `near` it saves time."""
-    assert market.airspace is not None
-    plan = plan_flow(market, rates, near)
-    fares, passengers, _ = sales_at(market, plan.split.charge)
-    routing = Routing(market.airspace, rates, plan, plan.answer.flights)
-    totals = add_up(market, routing.fees, fares, routing.flights, passengers, routing)
-    return Response(rates, routing.fees, fares, routing.flights, passengers, 0.0, totals, routing)
+def choose_paths(
+    market: Market, rates: Array, start: WarmStart | None = None, delays: Array | None = None
+) -> Flow:
+    """The airlines' paths at these rates, allowing for the flights that the charges deter."""
+    demand = partial(flight_demand, market)
+    return market.airspace.flow(market.tariff, rates, demand, start, delays)
 
 
-def units_at(market: Market, rates: Array) -> float:
-    """The traffic units that a provider charges for, once the airlines have answered its rates."""
-    if market.airspace and (seat := market.seat):
-        flow = plan_flow(market, seat.rates_with(rates[0]), seat.routing.plan)
-        return float(market.airspace.by_provider(flow.units)[seat.provider])
-    return market.tariff.units_flown(respond(market, rates).flights)
+def _best_plans(
+    market: Market, charge: Array, indifference: float
+) -> Iterator[tuple[Array, Array, Array, float]]:
+    """The fares, passengers, flights and μ of each plan with the highest profit."""
+    airlines, lines = market.airlines, market.lines
+    if not market.is_linear:
+        fares, passengers, *_ = cournot_sales(market, charge)
+        yield fares, passengers, by_route(passengers) / airlines.load, 0.0
+    elif airlines.fares == "per_route":
+        flights, fleet_price = cournot_flights(market, charge)
+        passengers = airlines.load * flights
+        yield lines.choke - lines.fare_drop(passengers), passengers, flights, fleet_price
+    else:
+        arcs = profit_arcs(market)
+        fare_rates, profits, fleet_prices = arcs.peaks(charge)
+        for i in np.flatnonzero(profits >= profits.max() - indifference * market.money_scale):
+            flights = arcs.flights(fare_rates[i])
+            passengers, fares = airlines.load * flights, fare_rates[i] * airlines.block_hours
+            if lines.matrix is not None:  # A closed route counts at the fare where its demand ends.
+                fares = lines.choke - lines.fare_drop(passengers)
+            yield fares, passengers, flights, float(fleet_prices[i])

@@ -1,4 +1,4 @@
-"""The airlines' profit when every fare is block hours × one fare rate p [37–51].
+"""The airlines' best response under a uniform fare: block hours × one fare rate p [37–51].
 
 A route closes once p passes its choke rate a/(bL). Between two neighbouring choke rates every
 total is a quadratic in p, and each such stretch is called an arc.
@@ -21,8 +21,8 @@ class ProfitArcs(ABC):
     def __init__(self, market: Market, closures: Array) -> None:
         """Keep the stretches up to each closure, less those at which the fleet is too small."""
         self.market, self.first_open = market, np.arange(market.size)
-        hours = self.per_flight(market.block_hours)
-        fits_from = (hours[0] - market.fleet_hours) / -hours[1]
+        hours = self.per_flight(market.airlines.block_hours)
+        fits_from = (hours[0] - market.airlines.fleet_hours) / -hours[1]
         lowest = fits_from[np.argmax(np.append(fits_from[:-1] <= closures[:-1], True))]
         start = np.maximum(np.append(0.0, closures[:-1]), lowest)
         # For each arc, how many routes have closed before it.
@@ -47,7 +47,9 @@ class ProfitArcs(ABC):
     def share_of_sales(self, share: Array | float) -> Array:
         """The polynomial of Σ share × fare × passengers."""
         market = self.market
-        return np.roll(self.per_flight(share * market.load * market.block_hours), 1, axis=0)
+        return np.roll(
+            self.per_flight(share * market.airlines.load * market.airlines.block_hours), 1, axis=0
+        )
 
     def profit(self, fees: Array | float) -> Array:
         """The polynomial of what the airlines maximise."""
@@ -61,12 +63,13 @@ class ProfitArcs(ABC):
         market = self.market
         return Totals(
             one=np.array([[1.0], [0.0], [0.0]]),
-            passengers=self.per_flight(market.load),
+            passengers=self.per_flight(market.airlines.load),
             sales=self.share_of_sales(1.0),
-            tax=self.share_of_sales(market.tax) + self.per_flight(market.levy * market.load),
+            tax=self.share_of_sales(market.taxes.ticket)
+            + self.per_flight(market.taxes.per_passenger * market.airlines.load),
             fees=np.zeros((3, len(self.end))),
-            flying_cost=self.per_flight(market.flight_cost),
-            service_cost=self.per_flight(market.service_cost),
+            flying_cost=self.per_flight(market.airlines.flight_cost),
+            service_cost=self.per_flight(market.providers.cost_per_flight),
             consumer_surplus=self.consumer_surplus(),
         )
 
@@ -81,7 +84,7 @@ class ProfitArcs(ABC):
         rate = np.clip(top, self.start, self.end)
         fleet_price = np.zeros_like(rate)
         if fleet_full:
-            hours_freed = -self.per_flight(self.market.block_hours)[1, 0]
+            hours_freed = -self.per_flight(self.market.airlines.block_hours)[1, 0]
             fleet_price[0] = -2 * profit[2, 0] * (self.start[0] - top[0]) / hours_freed
         return rate[is_peak], evaluate(profit, rate)[is_peak], fleet_price[is_peak]
 
@@ -90,11 +93,11 @@ class IndependentArcs(ProfitArcs):
     """Independent routes, in `order` of rising choke rate, so that totals are running sums."""
 
     def __init__(self, market: Market) -> None:
-        hours = market.block_hours
-        self.order = np.argsort(market.demand.choke / hours, kind="stable")
-        self.choke = (market.demand.choke / hours)[self.order]
+        hours = market.airlines.block_hours
+        self.order = np.argsort(market.lines.choke / hours, kind="stable")
+        self.choke = (market.lines.choke / hours)[self.order]
         # The flights that each route loses per unit of p.
-        self.steepness = (market.demand.slope * hours / market.load)[self.order]
+        self.steepness = (market.lines.slope * hours / market.airlines.load)[self.order]
         super().__init__(market, self.choke)
 
     def per_flight(self, amount: Array | float) -> Array:
@@ -103,7 +106,11 @@ class IndependentArcs(ProfitArcs):
         return sums[:, self.first_open]
 
     def consumer_surplus(self) -> Array:
-        half = (self.market.load * self.market.block_hours)[self.order] * self.steepness / 2
+        half = (
+            (self.market.airlines.load * self.market.airlines.block_hours)[self.order]
+            * self.steepness
+            / 2
+        )
         terms = np.array([half * self.choke**2, -2 * half * self.choke, half])
         return suffix_sums(terms)[:, self.first_open]
 
@@ -121,13 +128,13 @@ class CrossEffectArcs(ProfitArcs):
     """
 
     def __init__(self, market: Market) -> None:
-        assert market.demand.matrix is not None
-        matrix, size = market.demand.matrix.copy(), market.size
-        lines = np.array([market.demand.intercept, matrix @ market.block_hours])
+        assert market.lines.matrix is not None
+        matrix, size = market.lines.matrix.copy(), market.size
+        lines = np.array([market.lines.intercept, matrix @ market.airlines.block_hours])
         self.level, self.steepness = np.zeros((2, size, size))
         closures, is_open = np.zeros(size), np.ones(size, dtype=bool)
         for arc in range(size):
-            self.level[arc], self.steepness[arc] = lines * is_open / market.load
+            self.level[arc], self.steepness[arc] = lines * is_open / market.airlines.load
             chokes = np.divide(lines[0], lines[1], out=np.full(size, np.inf), where=is_open)
             route = chokes.argmin()
             closures[arc], is_open[route] = chokes[route], False
@@ -158,4 +165,4 @@ class CrossEffectArcs(ProfitArcs):
 @lru_cache(maxsize=2)
 def profit_arcs(market: Market) -> ProfitArcs:
     """The market's arcs. A search asks for them at every step, so the last two are kept."""
-    return IndependentArcs(market) if market.demand.matrix is None else CrossEffectArcs(market)
+    return IndependentArcs(market) if market.lines.matrix is None else CrossEffectArcs(market)

@@ -5,16 +5,16 @@ measures stay below. Those ceilings rule out most of the range. The ellipsoid fi
 best sample, and the ceilings then prove that no other rate does better.
 """
 
-import heapq
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from abm.economics.quadratics import evaluate
+from abm.solvers.branch_and_bound import BranchAndBound, Node
 from abm.solvers.ellipsoid import bisect
 from abm.solvers.incumbent import MIN_VALUE
 from network.arrays import Array
@@ -73,16 +73,16 @@ class _Interval(NamedTuple):
 
 
 def best_rate(
-    problem: RateProblem, gap: float, start: Sample | None = None, most_samples: int = 5000
+    problem: RateProblem, gap: float, start: Sample | None = None, max_samples: int = 5000
 ) -> Found:
     """Find the best rate, and prove it to a relative gap unless the samples run out.
 
     `start` is a guess. If it is the optimum, then only the proof is left to do.
     """
-    search = _Search(problem, gap, start, most_samples)
+    search = _Search(problem, gap, start, max_samples)
     search.branch(max(gap, ROUGH))
     for _ in range(2):  # The proof may turn up a better peak.
-        if search.samples_left > 0 or gap < ROUGH:
+        if search.tree.nodes_left > 0 or gap < ROUGH:
             search.finish()
         search.branch(gap)
     return Found(search.best, search.bound, search.cuts)
@@ -103,14 +103,11 @@ def climb(problem: RateProblem, start: Sample, step: float) -> Sample:
 
 class _Search:
     def __init__(
-        self, problem: RateProblem, gap: float, start: Sample | None, most_samples: int
+        self, problem: RateProblem, gap: float, start: Sample | None, max_samples: int
     ) -> None:
-        self.problem, self.gap, self.samples_left = problem, gap, most_samples
+        self.problem, self.gap, self.cuts = problem, gap, 0
         self.best: Sample | None = None
         self.finished = start if start and start.slack >= 0 else None
-        self.cuts, self.ticket = 0, count()
-        self.queue: list[tuple[float, int, _Interval]] = []
-        self.unresolved = -math.inf  # the highest bound among intervals too short to split
         self.tried: list[float] = []  # only the rates, since a sample can hold large arrays
         ends = [self._keep(start)] if start else []
         if not start or start.rate > 0:
@@ -118,30 +115,30 @@ class _Search:
         enough = problem.wants_least and self.best is not None
         if not enough and problem.top > ends[-1].rate:
             ends.append(self._keep(problem.at(problem.top)))
-        for left, right in pairwise(ends):
-            self._enqueue(_Interval(left, right, left.rate, right.rate))
+        whole = (_Interval(left, right, left.rate, right.rate) for left, right in pairwise(ends))
+        self.tree = BranchAndBound(map(self._bounded, whole), max_samples - len(ends))
 
     @property
     def bound(self) -> float:
-        return max(self._to_beat(self.gap), self.unresolved, *(-entry[0] for entry in self.queue))
+        return max(self._to_beat(self.gap), self.tree.bound)
 
     def branch(self, gap: float) -> None:
         """Split the most hopeful interval, until none can beat the best by more than the gap."""
-        while self.queue and -self.queue[0][0] > self._to_beat(gap) and self.samples_left > 0:
-            negated, _, (left, right, low, high) = heapq.heappop(self.queue)
-            if self.best and left.rate < self.best.rate < right.rate:
-                middle = self.best
-            elif (
-                left.rate < (rate := self._split_at(left.rate, low, high, right.rate)) < right.rate
-            ):
-                middle = self._keep(self.problem.at(rate))
-            else:
-                self.unresolved = max(self.unresolved, -negated)
-                continue
-            if low < middle.rate:
-                self._enqueue(_Interval(left, middle, low, min(high, middle.rate)))
-            if high > middle.rate:
-                self._enqueue(_Interval(middle, right, max(low, middle.rate), high))
+        self.tree.search(self._split, lambda bound: bound <= self._to_beat(gap))
+
+    def _split(self, intervals: list[_Interval], bounds: list[float]) -> Iterator[Node[_Interval]]:
+        [(left, right, low, high)] = intervals
+        if self.best and left.rate < self.best.rate < right.rate:
+            middle = self.best
+        elif left.rate < (rate := self._split_at(left.rate, low, high, right.rate)) < right.rate:
+            middle = self._keep(self.problem.at(rate))
+        else:  # It is too short to split.
+            yield Node(bounds[0])
+            return
+        if low < middle.rate:
+            yield self._bounded(_Interval(left, middle, low, min(high, middle.rate)))
+        if high > middle.rate:
+            yield self._bounded(_Interval(middle, right, max(low, middle.rate), high))
 
     def finish(self) -> None:
         """Cut between the best sample and its neighbour on the uphill side."""
@@ -161,7 +158,6 @@ class _Search:
 
     def _keep(self, sample: Sample) -> Sample:
         self.tried.append(sample.rate)
-        self.samples_left -= 1
         if sample.slack >= 0 and (not self.best or sample.values[0] > self.best.values[0] + 1e-15):
             self.best = sample
         return sample
@@ -182,8 +178,8 @@ class _Search:
         small = max(low, self.problem.typical)
         return math.sqrt(small * high) if high > 4 * small else (low + high) / 2
 
-    def _enqueue(self, interval: _Interval) -> None:
-        """Keep the part of an interval in which every ceiling leaves room to win."""
+    def _bounded(self, interval: _Interval) -> Node[_Interval]:
+        """The part of an interval in which every ceiling leaves room to win."""
         left, right, low, high = interval
         low, high, bound = low - left.rate, high - left.rate, math.inf
         for ceilings in self.problem.ceilings(left, right):
@@ -191,12 +187,11 @@ class _Search:
             for row, least in ((objective, self._to_beat(self.gap)), *((f, -MET) for f in floors)):
                 low, high = _reaching(row, least, low, high)
                 if low > high:
-                    return
+                    return Node(-math.inf)
             bound = min(bound, _highest(objective, low, high))
             if high - low < (right.rate - left.rate) / 3:
                 break
-        kept = _Interval(left, right, left.rate + low, left.rate + high)
-        heapq.heappush(self.queue, (-bound, next(self.ticket), kept))
+        return Node(bound, _Interval(left, right, left.rate + low, left.rate + high))
 
 
 def _peak_between(problem: RateProblem, near: Sample, far: Sample) -> tuple[Sample, int]:

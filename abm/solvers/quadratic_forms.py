@@ -31,20 +31,21 @@ class Forms:
         cls, market: Market, measures: Callable[[Totals], list[Any]], routes: Any = slice(None)
     ) -> "Forms":
         """Expand measures that are linear in the totals, over some or all of the routes."""
-        tax, kept, competitors = (
-            share[routes] if isinstance(share, np.ndarray) else share
-            for share in (market.tax, market.net_of_tax_share, market.competitors)
+        taxes, airlines = market.taxes, market.airlines
+        given = taxes.ticket, taxes.per_passenger, market.net_of_tax_share, airlines.competitors
+        tax, per_passenger, net, competitors = (
+            amount[routes] if isinstance(amount, np.ndarray) else amount for amount in given
         )
-        sales = market.revenue_intercept[routes]
+        sales, load = market.revenue_intercept[routes], airlines.load[routes]
         linear = Totals(
-            passengers=market.load[routes],
+            passengers=load,
             sales=sales,
-            tax=tax * sales + market.levy * market.load[routes] if market.levy else tax * sales,
+            tax=tax * sales + per_passenger * load if np.any(per_passenger) else tax * sales,
             fees=market.closing_fee[routes],
-            flying_cost=market.flight_cost[routes],
-            service_cost=market.service_cost[routes],
+            flying_cost=airlines.flight_cost[routes],
+            service_cost=market.providers.cost_per_flight[routes],
         )
-        markup = kept * (1 + 1 / competitors)
+        markup = net * (1 + 1 / competitors)
         square = Totals(sales=-1.0, tax=-tax, fees=-markup, consumer_surplus=0.5)
         squares = np.array(np.broadcast_arrays(*measures(square)))
         return cls(
@@ -57,7 +58,11 @@ class Forms:
     @classmethod
     def whole(cls, market: Market, measures: Callable[[Totals], list[Any]]) -> "Forms":
         """The same over all routes, a block at a time if all have the same square."""
-        if market.size <= BLOCK or np.ndim(market.tax) or np.ndim(market.competitors):
+        if (
+            market.size <= BLOCK
+            or np.ndim(market.taxes.ticket)
+            or np.ndim(market.airlines.competitors)
+        ):
             return cls.of(market, measures)
         first = cls.of(market, measures, slice(1))
         linear = np.empty((len(first.constant), market.size))

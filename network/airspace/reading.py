@@ -1,5 +1,6 @@
 """From a scenario's zones, and its paths or its airspace, to a checked `Sky`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -44,14 +45,8 @@ def read_sky(
         table, zones_file = read_zones(Reader("."), EUROPE_ZONES)
     else:
         raise InputError("network.zones is missing. Name a table with each zone and its unit_rate.")
-    names = tuple(route_names(routes))
-
     if paths is not None:
-        given, file = read_paths(reader, paths, routes, tuple(table["zone"]), zones_file)
-        reader.notes += _odd_lengths(given, file, routes, airports) + _uneven(given, file, names)
-        if not given.km.nnz:
-            reader.notes.append(f"{file}: no path is charged in any zone. Check its zone column.")
-        return Sky(table, zones_file, given, names)
+        return _from_table(reader, routes, airports, table, zones_file, paths)
     if airspace is None:
         raise InputError(
             f"{zones_file}: the zones need paths through them. Set network.paths to a table, or "
@@ -74,7 +69,37 @@ def read_sky(
             f"{source.name}: no path is charged in any zone. Check that the outlines cover the "
             "routes, and that their points are [longitude, latitude]."
         )
-    return Sky(table, zones_file, generated, names, outlines, arcs)
+    return Sky(table, zones_file, generated, tuple(route_names(routes)), outlines, arcs)
+
+
+def sky_for(
+    sky: Sky, reader: Reader, routes: pd.DataFrame, airports: pd.DataFrame, paths: pd.DataFrame
+) -> Sky:
+    """The same zones over other routes. Their `paths` are used unless the sky generates its own."""
+    if not (sky.outlines and sky.arcs):
+        return _from_table(reader, routes, airports, sky.zones, sky.zones_file, paths)
+    from network.airspace.generating import generate
+
+    check_size("the graph", len(routes), len(routes) * len(sky.arcs.offsets), len(sky.zones))
+    arcs = Arcs.between(*_ends(routes, airports, "the graph"), len(sky.arcs.offsets))
+    names = tuple(route_names(routes))
+    return replace(sky, paths=generate(arcs, sky.outlines), route_names=names, arcs=arcs)
+
+
+def _from_table(
+    reader: Reader,
+    routes: pd.DataFrame,
+    airports: pd.DataFrame,
+    zones: pd.DataFrame,
+    zones_file: str,
+    source: Source,
+) -> Sky:
+    names = tuple(route_names(routes))
+    paths, file = read_paths(reader, source, routes, tuple(zones["zone"]), zones_file)
+    reader.notes += _odd_lengths(paths, file, routes, airports) + _uneven(paths, file, names)
+    if not paths.km.nnz:
+        reader.notes.append(f"{file}: no path is charged in any zone. Check its zone column.")
+    return Sky(zones, zones_file, paths, names)
 
 
 def _ends(routes: pd.DataFrame, airports: pd.DataFrame, file: str) -> tuple[Array, Array]:

@@ -47,7 +47,9 @@ class OpenedTable:
         """Take the sheet or the delimiter under which the most fields are recognised."""
         is_file = isinstance(source, Path)
         ways: list[Grid] = grids(source, sheet) if is_file else [FrameGrid(source)]
-        name = name or (source.name if is_file else "the DataFrame")
+        name = name or (
+            source.name if isinstance(source, Path) else source.attrs.get("name", "the DataFrame")
+        )
         found = [cls(name, grid, find_header(grid.head, vocabulary, keys)) for grid in ways]
         best = max(found, key=cls._match_score, default=None)
         if best is None or not any(best.header.labels):

@@ -6,7 +6,7 @@ from math import inf, isnan
 from typing import Any, NamedTuple
 
 from abm.agents.policies import POLICIES
-from abm.economics.accounts import OBJECTIVES
+from abm.economics.goal import OBJECTIVES
 from abm.economics.schemes import SCHEMES
 from network.errors import InputError
 from scenarios.built.routes import segments_of
@@ -72,7 +72,7 @@ def controls_of(base: Scenario, choices: Choices) -> dict[str, Control]:
         CAP: not sky or sky.zones["max_rate"].isna().any(),
         "airlines.competitors": "competitors" not in routes or routes["competitors"].isna().any(),
         "airlines.expectations": network.cross_effects is None,
-        ELASTICITY: "demand_slope" not in routes,
+        ELASTICITY: network.has_observations,
     }
     rate, controls = SCHEMES[chosen("ats.scheme")].units[0], {}
     for key, control in CONTROLS.items():

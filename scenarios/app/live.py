@@ -50,10 +50,7 @@ class LiveMarket(mesa.Model):
     def shock(self, kind: str, factor: float, label: str, zone: int | None = None) -> None:
         """Change the whole market, or the zone in one row of its table, from the next round on."""
         if model := self.inner:
-            airspace = model.market.airspace
-            zones = None
-            if airspace and zone is not None:
-                zones = np.arange(len(airspace.provider)) == zone
+            zones = None if zone is None else np.arange(len(model.market.providers.of_zone)) == zone
             with self.lock:
                 model.shocks.append(
                     Shock(kind, model.round + 1, [factor], None, None, label, zones)

@@ -149,7 +149,7 @@ def Shocks(live: LiveMarket, unfitted: bool) -> None:
         solara.Text("Shock", classes=["section"])
         for label, (kind, factor) in SHOCKS.items():
             _button(label, partial(_shock, live, kind, factor, label))
-        if sky and airspace:
+        if sky:
             names = [
                 name if name == code else f"{name} ({code})"
                 for name, code in zip(sky.zones["name"], sky.zones["zone"], strict=True)

@@ -13,7 +13,7 @@ from network.arrays import Array
 from network.maps.drawing import Flows
 from scenarios.figures.maps import Colour, coloured
 from scenarios.figures.zones import Fill, ZoneColour, sky_layout, zone_fill
-from scenarios.results.snapshot import Snapshot, today_of, zone_names
+from scenarios.results.snapshot import Snapshot, on_own_routes, today_of, zone_names
 from scenarios.scenario import Scenario
 
 ROUNDS_AHEAD, MOST_AHEAD = 20, 200  # past the last shock, and in all
@@ -24,7 +24,7 @@ MOST_TRACKED = 6  # rounds to look at for the scale of rerouting, since each tak
 def latest(study: Scenario, model: MarketModel) -> Snapshot:
     """The round that a model has just played."""
     observer = model.observer
-    zones = zone_names(study) | observer.zone_records[-1] if observer.zone_records else {}
+    zones = zone_names(study) | observer.zone_records[-1]
     routes = pd.DataFrame(observer.route_figures)
     return Snapshot(
         f"round {model.round}", model.market, model.figures, routes, pd.DataFrame(zones)
@@ -39,7 +39,7 @@ class Scales:
         model = study.model()
         model.shocks = list(shocks)
         self._rounds = [latest(study, model)]
-        self.baseline = today_of(study) or self._rounds[0]
+        self.baseline = on_own_routes(study, today_of(study) or self._rounds[0])
         self._before: Array = self.baseline.routes["passengers"].to_numpy()
         last_shock = max((shock.last_change for shock in shocks), default=0)
         while model.running and model.round < min(last_shock + ROUNDS_AHEAD, MOST_AHEAD):

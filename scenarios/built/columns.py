@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.economics.market import Tariff
+from abm.economics.airlines import AirlineSector
 from abm.economics.schemes import SCHEMES
+from abm.economics.tariff import Tariff
 from network.arrays import Array
 from network.errors import InputError, listing
 from network.inputs import route_names
@@ -14,8 +15,21 @@ from network.inputs import route_names
 
 def scheme_tariff(scheme: str, routes: pd.DataFrame, terminal_rate: float) -> Tariff:
     """A scheme's tariff on these routes, with no caps."""
-    needed = ("block_hours", "distance_km", "mtow_t", "enroute_nm", "oceanic_nm")
-    return SCHEMES[scheme].tariff({name: column(routes, name) for name in needed}, terminal_rate)
+    columns = {name: column(routes, name) for name in SCHEMES[scheme].columns}
+    return SCHEMES[scheme].tariff(columns, terminal_rate)
+
+
+def airline_sector(routes: pd.DataFrame, competitors: float, tax_aware: bool) -> AirlineSector:
+    """The airlines' aircraft and costs on these routes. The table may give its own competitors."""
+    by_route = competitors_of(routes, competitors)
+    return AirlineSector(
+        block_hours=column(routes, "block_hours"),
+        load=column(routes, "load"),
+        seats=column(routes, "seats"),
+        flight_cost=column(routes, "cost_per_flight"),
+        competitors=by_route if np.ptp(by_route) else float(by_route[0]),
+        tax_aware=tax_aware,
+    )
 
 
 def as_rates(given: float | list[float], tariff: Tariff, key: str) -> Array:

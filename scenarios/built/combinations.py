@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from abm.economics.schemes import SCHEMES
 from network.errors import InputError
 from network.graph import Network
 from scenarios.built.columns import competitors_of, frequency_share
@@ -73,24 +74,24 @@ RULES = (
 
 def features_of(settings: Settings, network: Network, routes: pd.DataFrame) -> set[str]:
     """What a scenario uses, in any of its rounds."""
-    airlines, scheme, shocks = settings.airlines, settings.ats.scheme, settings.shocks
+    airlines, scheme, shocks = settings.airlines, SCHEMES[settings.ats.scheme], settings.shocks
     used = {
         COMPETITION: (competitors_of(routes, airlines.competitors) > 1).any(),
         MEAN_RATE: airlines.fares == "mean_rate",
         ROUTE_FARES: airlines.fares == "per_route",
         CROSS_EFFECTS: network.cross_effects is not None,
-        ROUTE_FEES: scheme == "per_route",
-        BY_DISTANCE: scheme in ("eurocontrol", "faa"),
-        TWO_RATES: scheme == "faa" and routes["oceanic_nm"].any() and routes["enroute_nm"].any(),
+        ROUTE_FEES: scheme.rate_per_route,
+        BY_DISTANCE: scheme.columns != ("block_hours",),
+        TWO_RATES: len(scheme.units) > 1 and routes[list(scheme.columns)].any().sum() > 1,
         FLEET: airlines.fleet_hours < np.inf or any(s.kind == "fleet" and s.value for s in shocks),
         LOCAL_TAX: any(s.kind == "tax" and (s.airport or s.route) for s in shocks),
         CURVES: settings.passengers.curvature != 1 or settings.passengers.segmented,
-        OWN_LINES: "demand_slope" in network.routes,
+        OWN_LINES: not network.has_observations,
         FREQUENCY: frequency_share(routes).any(),
         ADAPTIVE: airlines.expectations == "adaptive",
         ESTIMATING: settings.ats.policy == "estimating",
         ZONES: network.sky is not None,
-        OTHER_SCHEME: scheme != "eurocontrol",
+        OTHER_SCHEME: not scheme.service_units,
         TAX_SHARE: settings.tax.domestic_to_ats > 0,
         TERMINAL: settings.ats.terminal_rate > 0,
         INTERNATIONAL: network.international is not None,

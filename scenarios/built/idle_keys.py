@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from abm.economics.market import Market
+from abm.economics.schemes import SCHEMES
 from network.graph import Network
-from scenarios.built.plan import Plan
+from scenarios.built.plan import RunPlan
 from scenarios.written.settings import Settings
 
 _POLICY_KEYS = {
@@ -19,7 +20,7 @@ _ABROAD = "tax.international", "tax.international_to_ats", "airlines.internation
 
 
 def idle_keys(
-    settings: Settings, network: Network, market: Market, providers: pd.DataFrame, plan: Plan
+    settings: Settings, network: Network, market: Market, providers: pd.DataFrame, plan: RunPlan
 ) -> list[str]:
     """A warning for each."""
     ats, airlines, routes = settings.ats, settings.airlines, network.routes
@@ -38,7 +39,7 @@ def idle_keys(
     if policies <= {"fixed", ""}:
         reasons["ats.adjustment"] = "where the rates are fixed"
     for section, scheme in (("ats", ats.scheme), ("calibration", settings.today.scheme)):
-        if scheme != "eurocontrol":
+        if not SCHEMES[scheme].service_units:
             reasons[f"{section}.terminal_rate"] = f"under {scheme}"
     if network.international is None:
         reasons |= dict.fromkeys(_ABROAD, "without network.international")
@@ -46,7 +47,7 @@ def idle_keys(
         reasons["airlines.learning_rate"] = 'unless airlines.expectations is "adaptive"'
     if settings.passengers.segmented:
         reasons["calibration.elasticity"] = "where business and leisure have their own"
-    elif "demand_slope" in routes:
+    elif not network.has_observations:
         reasons["calibration.elasticity"] = "on a table with its own demand_slope"
     if network.sky:
         for key in ("ats.cost_per_hour", "ats.fixed_cost", "calibration.rate"):
@@ -60,7 +61,7 @@ def idle_keys(
     if all_given and airlines.competitors != settings.today.competitors:
         reasons["airlines.competitors"] = "where the route table gives every route's competitors"
     for index, shock in enumerate(plan.shocks):
-        if market.airspace and shock.kind == "capacity":
+        if shock.kind == "capacity":
             costs = market.airspace.congestion.cost
             if not costs[slice(None) if shock.zones is None else shock.zones].any():
                 changed.add(f"shocks.{index}")
@@ -70,15 +71,12 @@ def idle_keys(
 
 
 def _idle_ownership(
-    settings: Settings, market: Market, providers: pd.DataFrame, plan: Plan
+    settings: Settings, market: Market, providers: pd.DataFrame, plan: RunPlan
 ) -> list[str]:
     """A provider that follows a rule sets the same rates whoever owns it."""
-    ats = settings.ats
-    owners, policies = np.array([ats.ownership]), np.array([ats.policy])
-    if market.airspace:
-        by_zone = providers.iloc[market.airspace.provider]
-        owners, policies = by_zone["ownership"].to_numpy(), by_zone["policy"].to_numpy()
-    has_a_goal = owners != "public"
+    of_zone = market.providers.of_zone
+    policies = np.array(providers.get("policy", [settings.ats.policy]))[of_zone]
+    has_a_goal = np.array(market.providers.ownership)[of_zone] != "public"
     for shock in plan.shocks:
         if shock.kind == "ownership":
             has_a_goal |= True if shock.zones is None else shock.zones

@@ -5,58 +5,46 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from abm.economics.curves import Curves
-from abm.economics.market import Demand, International, Market
+from abm.economics.demand import CurvedDemand, LinearDemand
+from abm.economics.market import International, Market
+from abm.economics.taxes import Taxes
 from network.arrays import Array
 from network.defaults import fuel_kg, usual_mtow
 from network.errors import InputError
 from network.graph import Network
 from network.inputs import route_names
-from scenarios.built.columns import column, competitors_of, frequency_share, refuse, scheme_tariff
-from scenarios.built.routes import segments_of
+from scenarios.built.columns import airline_sector, column, frequency_share, refuse
+from scenarios.built.providers import air_traffic_services
+from scenarios.built.routes import Calibrated, segments_of
 from scenarios.written.settings import Settings
 
 
-def build_market(settings: Settings, routes: pd.DataFrame, network: Network) -> Market:
-    """The market before any shock. `routes` has every gap filled and every curve calibrated."""
-    ats, airlines = settings.ats, settings.airlines
-    hours, rivals = column(routes, "block_hours"), competitors_of(routes, airlines.competitors)
-    tariff = scheme_tariff(ats.scheme, routes, ats.terminal_rate)
-    max_fee = column(routes, "max_fee", np.inf) if "max_fee" in routes else np.inf
-    refuse(
-        routes,
-        np.less(max_fee, tariff.base),
-        "max_fee is below the terminal charge",
-        "Raise it, or lower ats.terminal_rate.",
-    )
-    return Market(
-        block_hours=hours,
-        load=column(routes, "load"),
-        seats=column(routes, "seats"),
-        flight_cost=column(routes, "cost_per_flight"),
-        service_cost=column(routes, "ats_cost_per_flight", ats.cost_per_hour * hours),
-        demand=_curved(settings, routes) or _demand(routes, network, airlines.fares),
-        tariff=replace(tariff, max_rate=ats.max_rate, max_fee=max_fee),
-        ownership=ats.ownership,
-        ats_fixed_cost=ats.fixed_cost,
-        ats_floor=ats.min_return,
-        fares=airlines.fares,
-        competitors=rivals if np.ptp(rivals) else float(rivals[0]),
-        tax_aware=airlines.tax_aware,
-        fleet_hours=airlines.fleet_hours,
-        airline_fixed_cost=airlines.fixed_cost,
-        airline_floor=airlines.min_return,
-        tax=settings.tax.domestic,
-        levy=settings.tax.per_passenger,
-        tax_to_ats=settings.tax.domestic_to_ats,
+def build_market(settings: Settings, calibrated: Calibrated) -> Market:
+    """The market before any shock."""
+    given, tax, routes = settings.airlines, settings.tax, calibrated.routes
+    airlines = replace(
+        airline_sector(routes, given.competitors, given.tax_aware),
         fuel_cost=_fuel_cost(routes, settings.defaults.fuel_price),
-        international=_international(settings, network.international),
+        fares=given.fares,
+        fleet_hours=given.fleet_hours,
+        fixed_cost=given.fixed_cost,
+        floor=given.min_return,
+    )
+    providers, tariff, airspace = air_traffic_services(settings, calibrated)
+    return Market(
+        demand=_curved(settings, routes) or _linear(routes, calibrated.network, given.fares),
+        airlines=airlines,
+        providers=providers,
+        tariff=tariff,
+        taxes=Taxes(tax.domestic, tax.per_passenger, tax.domestic_to_ats),
+        airspace=airspace,
+        international=_international(settings, calibrated.network.international),
     )
 
 
 def check_cross_effects(market: Market, when: str = "") -> None:
     """Refuse a market whose airlines have no best answer."""
-    if (matrix := market.demand.matrix) is None:
+    if (matrix := market.lines.matrix) is None:
         return
     unit = np.sqrt(matrix.diagonal())
     if np.linalg.eigvalsh((matrix + matrix.T) / np.outer(unit, unit))[0] <= 1e-9:
@@ -78,7 +66,7 @@ def _fuel_cost(routes: pd.DataFrame, price: float) -> Array:
     return fuel
 
 
-def _curved(settings: Settings, routes: pd.DataFrame) -> Demand | None:
+def _curved(settings: Settings, routes: pd.DataFrame) -> CurvedDemand | None:
     """Curves through today's fares and traffic, unless a line for each route says it all."""
     people, segments = settings.passengers, segments_of(settings)
     passengers, fares = column(routes, "passengers"), column(routes, "fare")
@@ -86,13 +74,13 @@ def _curved(settings: Settings, routes: pd.DataFrame) -> Demand | None:
         passengers = np.array([segment.share * passengers for segment in segments])
         fares = np.array([column(routes, f"{segment.name}_fare") for segment in segments])
         elasticities = np.array([[-segment.elasticity] for segment in segments])
-        return Demand.curved(Curves(passengers, fares, elasticities, people.curvature))
+        return CurvedDemand(passengers, fares, elasticities, people.curvature)
     if people.curvature != 1:
-        return Demand.curved(Curves(passengers, fares, -segments[0].elasticity, people.curvature))
+        return CurvedDemand(passengers, fares, -segments[0].elasticity, people.curvature)
     return None
 
 
-def _demand(routes: pd.DataFrame, network: Network, fares: str) -> Demand:
+def _linear(routes: pd.DataFrame, network: Network, fares: str) -> LinearDemand:
     """Demand in reduced form: q = a − S·fare + γ·q/K solves to (a − S·fare)/(1 − γ/K)."""
     share = frequency_share(routes)
     intercept, slope = (
@@ -100,7 +88,7 @@ def _demand(routes: pd.DataFrame, network: Network, fares: str) -> Demand:
     )
     links = network.cross_effects
     if links is None:
-        return Demand(intercept, slope, None, share)
+        return LinearDemand(intercept, slope, None, share)
     names = pd.Index(route_names(routes))
     row, other = names.get_indexer_for(links["route"]), names.get_indexer_for(links["other"])
     matrix = np.diag(slope)
@@ -112,7 +100,7 @@ def _demand(routes: pd.DataFrame, network: Network, fares: str) -> Demand:
             "Under a mean fare rate, demand would rise with fares",
             "Lower their slopes in network.cross_effects.",
         )
-    return Demand(intercept, slope, matrix, share)
+    return LinearDemand(intercept, slope, matrix, share)
 
 
 def _international(settings: Settings, table: pd.DataFrame | None) -> International:

@@ -2,22 +2,22 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from abm.behaviour import Behaviour
 from abm.economics.market import Market
 from abm.shocks import Shock, shocked
-from network.arrays import Array
 from scenarios.built.columns import as_rates
 from scenarios.built.market import check_cross_effects
 from scenarios.built.routes import Calibrated
 from scenarios.built.shocks import build_shocks
-from scenarios.built.today import todays_rates
 from scenarios.written.settings import MOST_ROUNDS, Settings
 
 ROUNDS_AFTER_SHOCKS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class RunPlan:
     """All that a run needs besides its market and its policy."""
 
     behaviour: Behaviour
@@ -37,11 +37,13 @@ class Plan:
         return usual if self.rounds is None else self.rounds
 
 
-def build_plan(settings: Settings, today: Calibrated, market: Market, has_fleet: bool) -> Plan:
+def build_plan(settings: Settings, today: Calibrated, market: Market, has_fleet: bool) -> RunPlan:
     """The scenario's starting point, frictions and shocks."""
-    people, airlines = settings.passengers, settings.airlines
+    people, airlines, tariff = settings.passengers, settings.airlines, market.tariff
+    given = settings.ats.initial_rate
+    start = tariff.today if isinstance(given, str) else as_rates(given, tariff, "ats.initial_rate")
     behaviour = Behaviour(
-        initial_rates=market.tariff.allowed(_initial_rates(settings, today, market)),
+        initial_rates=tariff.allowed(np.full(len(tariff.pattern), start)),
         adjustment=settings.ats.adjustment,
         max_flight_change=airlines.max_flight_change,
         adaptive=airlines.expectations == "adaptive",
@@ -59,11 +61,4 @@ def build_plan(settings: Settings, today: Calibrated, market: Market, has_fleet:
             for number in {*range(shock.start, shock.start + len(shock.levels)), shock.last_change}:
                 when = f" after the shocks of round {number}"
                 check_cross_effects(shocked(market, shocks, number), when)
-    return Plan(behaviour, shocks, settings.run.seed, settings.run.rounds)
-
-
-def _initial_rates(settings: Settings, today: Calibrated, market: Market) -> Array:
-    """The given rates, or those that raise what today's fees do at today's traffic."""
-    if isinstance(settings.ats.initial_rate, str):
-        return todays_rates(settings, today, market)
-    return as_rates(settings.ats.initial_rate, market.tariff, "ats.initial_rate")
+    return RunPlan(behaviour, shocks, settings.run.seed, settings.run.rounds)

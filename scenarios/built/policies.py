@@ -4,9 +4,9 @@ import numpy as np
 
 from abm.agents.policies import POLICIES
 from abm.agents.policies.policy import Policy, PolicySettings
+from abm.agents.provider_view import ProviderMarket
 from abm.economics.market import Market
-from abm.economics.response import respond, units_at
-from abm.economics.routing import seen_by
+from abm.economics.response import respond
 from network.arrays import Array
 from network.errors import InputError
 from scenarios.written.settings import Settings
@@ -16,59 +16,56 @@ def build_policies(
     settings: Settings, names: list[str], market: Market, rates: Array
 ) -> list[Policy]:
     """The named policy for each provider, starting from these rates."""
-    if not market.airspace:
-        return [_policy(settings, names[0], market, rates)]
-    routing = respond(market, rates).routing
-    assert routing is not None
+    first = respond(market, rates).assignment
     return [
-        _policy(settings, name, seen_by(market, provider, routing), rates[[provider]])
-        for provider, name in enumerate(names)
+        _policy(settings, name, market, ProviderMarket.of(market, number, first, True), own)
+        for number, (name, own) in enumerate(zip(names, np.split(rates, len(names)), strict=True))
     ]
 
 
-def _policy(settings: Settings, name: str, market: Market, initial_rates: Array) -> Policy:
+def _policy(
+    settings: Settings, name: str, market: Market, known: ProviderMarket, rates: Array
+) -> Policy:
     """A learner gets wrong slopes, but not the factor behind them."""
-    ats, airlines = settings.ats, settings.airlines
-    cap = min(ats.price_cap, float(np.min(market.tariff.max_rate)))
+    ats, airlines = settings.ats, market.airlines
+    cap = min(ats.price_cap, float(np.min(known.tariff.max_rate)))
     if cap == np.inf:
-        cap = float(initial_rates.max())
+        cap = float(rates.max())
         if name == "price_cap" and not cap:
             raise InputError("The price_cap policy needs a cap to start from. Set ats.price_cap.")
-    adaptive = airlines.expectations == "adaptive"
+    adaptive = settings.airlines.expectations == "adaptive"
     plain_markups = (
-        market.fares == "per_route"
-        and market.demand.matrix is None
-        and market.fleet_hours == np.inf
+        airlines.fares == "per_route"
+        and market.lines.matrix is None
+        and airlines.fleet_hours == np.inf
         and not any(shock.kind == "fleet" for shock in settings.shocks)
     )
-    unit_slope = _unit_slope(market, initial_rates) if name == "estimating" else 0.0
-    terms = PolicySettings(
-        prior_slopes=market.demand.slope * ats.prior_slope,
+    traffic_misleads = adaptive or not market.is_linear or market.airspace.logit is not None
+    unit_slope = _unit_slope(market, known, rates) if name == "estimating" else 0.0
+    given = PolicySettings(
+        prior_slopes=market.lines.slope * ats.prior_slope,
         price_cap=cap,
         cap_fall=ats.cap_fall,
         cap_rounds=ats.cap_rounds,
         carry_over_rounds=ats.carry_over_rounds,
         trend=ats.trend,
-        reads_markups=plain_markups and bool(adaptive or market.demand.curves or market.seat),
+        reads_markups=plain_markups and traffic_misleads,
         may_wait=not adaptive,
         prior_unit_slope=unit_slope * ats.prior_slope,
         probe=ats.probe,
-        probe_pattern=market.seat.provider if market.seat else 0,
+        probe_pattern=known.provider,
         probe_rounds=ats.probe_rounds,
         forgetting=ats.forgetting,
     )
-    return POLICIES[name].from_settings(terms)
+    return POLICIES[name].from_settings(given)
 
 
-def _unit_slope(market: Market, rates: Array) -> float:
+def _unit_slope(market: Market, known: ProviderMarket, rates: Array) -> float:
     """The traffic units lost per unit of rate: at these rates, or at zero if nobody flies there."""
+    max_flights = float(np.sum(market.lines.intercept / market.airlines.load))
     for start in (rates, 0 * rates):
-        if units := units_at(market, start):
-            step = (
-                1e-6
-                * market.money_scale
-                / max(units, float(np.sum(market.demand.intercept / market.load)))
-            )
-            lost = units - units_at(market, start + step * market.tariff.pattern)
+        if units := known.units_at(market.demand, start):
+            step = 1e-6 * market.money_scale / max(units, max_flights)
+            lost = units - known.units_at(market.demand, start + step * known.tariff.pattern)
             return max(lost, 1e-12 * units) / step
     return 1.0

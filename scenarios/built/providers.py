@@ -1,4 +1,4 @@
-"""The zones table as providers, each with one rate, one budget and one policy."""
+"""Build the providers and their tariff. Each has its own rates, budget and policy."""
 
 from dataclasses import replace
 from typing import Any, get_args
@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 
 from abm.agents.policies import POLICIES
-from abm.economics.airspace.zones import Airspace, Ownership
-from abm.economics.market import Market, Tariff
+from abm.economics.airspace.assignment import Airspace
+from abm.economics.providers import Ownership, Providers
+from abm.economics.tariff import Tariff
 from network.airspace.sky import Sky
+from network.arrays import Array
 from network.errors import InputError, listing, suggestion
-from scenarios.built.columns import column
-from scenarios.built.paths import Overflown
+from scenarios.built.columns import as_rates, column, refuse, scheme_tariff
+from scenarios.built.paths import BaselineAssignment
+from scenarios.built.routes import Calibrated
 from scenarios.written.settings import Settings
 
 COMMON = "all zones"
@@ -52,34 +55,72 @@ def provider_table(settings: Settings, sky: Sky) -> pd.DataFrame:
     return table.rename_axis("provider").reset_index()
 
 
-def with_airspace(
-    market: Market, settings: Settings, sky: Sky, providers: pd.DataFrame, today: Overflown
-) -> Market:
-    """The market under the sky's zones."""
-    zones, units = sky.zones, today.flow.units
-    provider = pd.Index(providers["provider"]).get_indexer(providers_by_zone(settings, sky))
-    rates = column(zones, "unit_rate")
+def air_traffic_services(
+    settings: Settings, calibrated: Calibrated
+) -> tuple[Providers, Tariff, Airspace]:
+    """The providers, their charges and the airspace: from the zones table, or else from `[ats]`."""
+    ats, routes, sky = settings.ats, calibrated.routes, calibrated.network.sky
+    if sky and calibrated.baseline:
+        return _from_zones(settings, sky, calibrated.baseline, len(routes))
+    tariff = scheme_tariff(ats.scheme, routes, ats.terminal_rate)
+    max_fee = column(routes, "max_fee", np.inf) if "max_fee" in routes else np.inf
+    refuse(
+        routes,
+        np.less(max_fee, tariff.base),
+        "max_fee is below the terminal charge",
+        "Raise it, or lower ats.terminal_rate.",
+    )
+    today = _todays_rates(settings, calibrated, tariff)
+    tariff = replace(tariff, max_rate=ats.max_rate, max_fee=max_fee, today=today)
+    cost = column(routes, "ats_cost_per_flight", ats.cost_per_hour * column(routes, "block_hours"))
+    return Providers.single(cost, ats.ownership, ats.fixed_cost, ats.min_return), tariff, Airspace()
+
+
+def _todays_rates(settings: Settings, calibrated: Calibrated, tariff: Tariff) -> Array:
+    """The rates that raise what today's fees do, at today's traffic, under this tariff."""
+    routes, fees = calibrated.routes, column(calibrated.routes, "fee")
+    if tariff.units is None:
+        return fees
+    if settings.today.scheme == settings.ats.scheme and "fee" not in calibrated.network.routes:
+        return as_rates(settings.calibration.rate, tariff, "calibration.rate")
+    if "flights" in routes:
+        flights = column(routes, "flights", 0.0)
+    else:
+        flights = column(routes, "demand_intercept") / column(routes, "load")
+    units = tariff.traffic_units @ flights or np.inf
+    return tariff.pattern * float((fees - tariff.base) @ flights / units)
+
+
+def _from_zones(
+    settings: Settings, sky: Sky, today: BaselineAssignment, routes: int
+) -> tuple[Providers, Tariff, Airspace]:
+    table, zones, fixed_share = (
+        provider_table(settings, sky),
+        sky.zones,
+        settings.airspace.fixed_share,
+    )
+    of_zone = pd.Index(table["provider"]).get_indexer(providers_by_zone(settings, sky))
+    rates, units, paths = column(zones, "unit_rate"), today.units, today.airspace.logit
+    assert paths is not None
+    providers = Providers(
+        ownership=tuple(table["ownership"]),
+        floor=column(table, "min_return"),
+        of_zone=of_zone,
+        fixed_cost=column(zones, "fixed_cost", fixed_share * rates * units),
+        cost_per_unit=column(zones, "variable_cost", (1 - fixed_share) * rates),
+        cost_per_flight=np.zeros(routes),
+    )
     # One rate for several zones starts where it raises what their own rates do.
-    weights = np.where(np.bincount(provider, units)[provider] > 0, units, 1.0)
-    weights /= np.bincount(provider, weights)[provider]
-    airspace = Airspace(
-        paths=today.paths,
-        congestion=today.congestion,
-        provider=provider,
-        variable_cost=column(zones, "variable_cost", (1 - settings.airspace.fixed_share) * rates),
-        fixed_cost=column(zones, "fixed_cost", settings.airspace.fixed_share * rates * units),
-        ownership=tuple(providers["ownership"]),
-        floor=column(providers, "min_return"),
-        today=np.bincount(provider, weights * rates),
-    )
-    mean_units = today.paths.mean_units(today.flow.split.shares)
+    weights = np.where(providers.total(units)[of_zone] > 0, units, 1.0)
+    weights /= providers.total(weights)[of_zone]
     tariff = Tariff(
-        mean_units @ np.eye(len(providers))[provider],
+        paths.units,
         np.ones(len(providers)),
-        max_rate=column(providers, "max_rate"),
+        max_rate=column(table, "max_rate"),
+        rate_of=of_zone,
+        today=providers.total(weights * rates),
     )
-    service_cost = mean_units @ airspace.variable_cost
-    return replace(market, tariff=tariff, service_cost=service_cost).under(airspace)
+    return providers, tariff, today.airspace
 
 
 def _check_names(sky: Sky, key: str, known: Any) -> None:

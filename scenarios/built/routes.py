@@ -1,57 +1,73 @@
 """The routes as they are today: every gap filled, and every demand curve calibrated."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
-import networkx as nx
 import pandas as pd
 
-from abm.economics.curves import SEGMENTS
+from abm.economics.demand import SEGMENTS
 from network.calibration import Segment, calibrate, implausible_costs
 from network.defaults import Defaults, complete
 from network.errors import InputError, listing
 from network.graph import Network
 from scenarios.built.columns import as_rates, competitors_of, frequency_share, scheme_tariff
-from scenarios.built.paths import Overflown, overflown
+from scenarios.built.paths import BaselineAssignment, baseline_assignment
 from scenarios.written.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
 class Calibrated:
-    """`routes` has a row per route. It holds for any settings that give the same `terms`."""
+    """A network's calibrated `routes`, which hold for any settings that give the same `terms`.
+
+    With zones there is a `baseline` assignment. If the network is not the one that was observed,
+    `today` is the calibration of that one.
+    """
 
     network: Network
     terms: tuple[Any, ...]
     routes: pd.DataFrame
     warnings: list[str]
-    overflown: Overflown | None
-
-    @cached_property
-    def graph(self) -> nx.Graph:
-        """The network with these figures on its edges."""
-        return self.network.carrying(self.routes)
+    baseline: BaselineAssignment | None
+    today: "Calibrated | None"
 
 
-def calibrated(settings: Settings, network: Network, earlier: Calibrated | None) -> Calibrated:
-    """Calibrate a network, unless an earlier calibration still holds."""
-    airlines = settings.airlines
+def calibrated(
+    settings: Settings,
+    network: Network,
+    todays_network: Network | None = None,
+    earlier: Calibrated | None = None,
+) -> Calibrated:
+    """Calibrate a network, unless an `earlier` calibration still holds."""
+    airlines, today = settings.airlines, None
+    if todays_network is not None:
+        _check_comparable(network, todays_network)
+        today = calibrated(settings, todays_network, None, earlier and (earlier.today or earlier))
     terms = (
         *(settings.today, settings.calibration.rate, settings.calibration.terminal_rate),
         *(settings.defaults, settings.period, settings.currency),
-        *(airlines.tax_aware, airlines.fares, segments_of(settings)),
+        *(airlines.tax_aware, airlines.fares, segments_of(settings), today),
         settings.airspace.model_dump(exclude={"common_rate", "fixed_share"}),
     )
     if earlier and earlier.network is network and earlier.terms == terms:
         return earlier
-    routes, warnings, flown = _completed(settings, network), [], None
-    if network.sky:  # Today's charge takes the place of today's fee.
-        flown = overflown(settings, network.sky, routes)
-        routes["fee"] = flown.flow.split.charge
-    if "demand_slope" not in routes:
+    routes, warnings, baseline = _completed(settings, network), [], None
+    if network.sky:  # Today's logsum cost takes the place of today's fee.
+        met = today.baseline if today else None
+        baseline = baseline_assignment(settings, network.sky, routes, met)
+        routes["fee"] = baseline.flow.charge
+    if network.has_observations:
         routes = _with_curves(settings, routes)
         warnings = implausible_costs(routes, settings.currency) + _departures(settings, network)
-    return Calibrated(network, terms, routes.reset_index(drop=True), warnings, flown)
+    return Calibrated(network, terms, routes.reset_index(drop=True), warnings, baseline, today)
+
+
+def _check_comparable(network: Network, today: Network) -> None:
+    zones = [each.sky and each.sky.zones["zone"].tolist() for each in (network, today)]
+    if zones[0] != zones[1] or network.has_observations != today.has_observations:
+        raise InputError(
+            "calibration.network and network must have the same zones, and both must give either"
+            " observations or demand curves. Make them alike, or remove calibration.network."
+        )
 
 
 def segments_of(settings: Settings) -> list[Segment]:

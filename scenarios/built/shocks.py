@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.shocks import ZONE_EFFECTS, Shock
+from abm.shocks import ON_ZONES, Shock
 from network.airports import under_one_name
 from network.airspace.sky import Sky
 from network.arrays import Array
@@ -20,7 +20,7 @@ def build_shocks(settings: Settings, network: Network, has_fleet: bool) -> list[
         on_routes = given.airport is not None or given.route is not None
         routes = _routes_hit(given, network, key) if on_routes else None
         zones = _zones_hit(given, network.sky, key)
-        if network.sky and zones is not None and kind not in ZONE_EFFECTS:
+        if network.sky and zones is not None and kind not in ON_ZONES:
             routes, zones = _crossing(network.sky, zones), None
         if kind == "fleet" and given.value is not None:
             kind = "fleet_hours"

@@ -6,53 +6,61 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.economics.accounts import add_up
-from abm.economics.airspace.zones import Routing
+from abm.economics.airspace.assignment import Assignment
+from abm.economics.airspace.congestion import Flow, inelastic
 from abm.economics.market import Market
 from abm.economics.response import Response
+from abm.economics.taxes import Taxes
 from network.arrays import Array
-from scenarios.built.columns import as_rates, column
+from scenarios.built.columns import column
+from scenarios.built.market import build_market
 from scenarios.built.routes import Calibrated
 from scenarios.written.settings import Settings
 
 
 class Observed(NamedTuple):
-    """The market under today's taxes, with today's fees, fares and traffic as its plan."""
+    """Today's `market` and `traffic`, on today's `calibrated` routes.
+
+    `rates` are those that raise today's fees under the scenario's own scheme and providers.
+    """
 
     market: Market
-    plan: Response
+    traffic: Response
+    calibrated: Calibrated
+    rates: Array
 
 
 def observed(settings: Settings, calibrated: Calibrated, market: Market) -> Observed | None:
     """Today, if the route table gives it. Costs are the scenario's own, before any shock."""
-    if "demand_slope" in calibrated.network.routes:
+    if not calibrated.network.has_observations:
         return None
-    today, routes = settings.today, calibrated.routes
-    market = replace(market, tax=today.tax, levy=today.per_passenger, tax_to_ats=today.tax_to_ats)
+    if other := calibrated.today:
+        calibrated, market = other, build_market(settings, other)
+    routes, market = calibrated.routes, under_todays_terms(settings, market)
     fares, passengers, flights = (column(routes, x) for x in ("fare", "passengers", "flights"))
-    if curves := market.demand.curves:
-        fares, passengers = curves.fare, curves.passengers
-    fees, rates, routing = column(routes, "fee"), todays_rates(settings, calibrated, market), None
-    if (airspace := market.airspace) and (sky := calibrated.network.sky) and calibrated.overflown:
-        apart = replace(airspace, provider=np.arange(len(sky.zones)))  # Each has its own rate.
-        routing = Routing(apart, column(sky.zones, "unit_rate"), calibrated.overflown.flow, flights)
-        fees = routing.fees
-    totals = add_up(market, fees, fares, flights, passengers, routing)
-    return Observed(market, Response(rates, fees, fares, flights, passengers, 0.0, totals, routing))
-
-
-def todays_rates(settings: Settings, calibrated: Calibrated, market: Market) -> Array:
-    """The rates that raise what today's fees do, at today's traffic, under the market's scheme."""
-    tariff, routes = market.tariff, calibrated.routes
-    if market.airspace:
-        return market.airspace.today
-    fees: Array = routes["fee"].to_numpy()
-    if tariff.units is None:
-        return fees
-    if settings.today.scheme == settings.ats.scheme and "fee" not in calibrated.network.routes:
-        return as_rates(settings.calibration.rate, tariff, "calibration.rate")
-    flights = (
-        routes.get("flights", routes["demand_intercept"] / routes["load"]).fillna(0).to_numpy()
+    if market.demand.segmented:
+        fares, passengers = market.demand.as_curves.fare, market.demand.as_curves.passengers
+    tariff = market.tariff
+    rates = in_force = np.full(len(tariff.pattern), tariff.today)
+    if (sky := calibrated.network.sky) and calibrated.baseline:
+        flow, in_force = calibrated.baseline.flow, column(sky.zones, "unit_rate")
+        tariff = replace(tariff, rate_of=np.arange(len(in_force)))  # Each zone has its own rate.
+    else:
+        flow = Flow(market.airspace.paths, inelastic(flights), column(routes, "fee"), np.zeros(1))
+    assignment = Assignment(market.airspace, tariff, in_force, flow, flights)
+    traffic = Response(
+        fares, passengers, assignment, 0.0, add_up(market, fares, passengers, assignment)
     )
-    return tariff.pattern * float(
-        (fees - tariff.base) @ flights / (tariff.units_flown(flights) or np.inf)
+    return Observed(market, traffic, calibrated, rates)
+
+
+def under_todays_terms(settings: Settings, market: Market) -> Market:
+    """A market with today's taxes and ownership in place of the case's."""
+    today = settings.today
+    return (
+        replace(market, taxes=Taxes(today.tax, today.per_passenger, today.tax_to_ats))
+        .changed("providers", ownership=(today.ownership,) * len(market.providers))
+        .changed(
+            "international", tax=today.international_tax, tax_to_ats=today.international_to_ats
+        )
     )

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from abm.diagnosis import CONVERGED
-from abm.economics.accounts import measure, statement
+from abm.economics.accounts import measure
 from abm.economics.market import Market
-from abm.economics.reporting import rate_columns
+from abm.economics.reporting import rate_figures, statement
 from abm.economics.response import respond
 from abm.shocks import Shock
 from network.arrays import Array
@@ -74,7 +74,7 @@ def provider_curves(
     market = scenario.market_in(len(rounds) - 1)
     curve = _curve(run, market)
     visited = rounds.assign(revenue=rounds["ats_return"] + _costs_by_round(run))
-    unmet = (curve["revenue"] < curve["needed"]) | (curve["airline_return"] < market.airline_floor)
+    unmet = (curve["revenue"] < curve["needed"]) | (curve["airline_return"] < market.airlines.floor)
     panels = make_panels(
         ax, measure, CURVES, "revenue", f"{scenario.title}: what each rate would bring"
     )
@@ -94,7 +94,7 @@ def provider_curves(
         if name == "revenue":
             panel.plot(curve["rate"], curve["needed"], color=RED, ls="--", lw=1.2, label="floor")
         elif name == "airline_return":
-            panel.axhline(market.airline_floor, color=RED, ls="--", lw=1.2, label="floor")
+            panel.axhline(market.airlines.floor, color=RED, ls="--", lw=1.2, label="floor")
         panel.plot(
             visited["rate"], visited[name], "o-", color=BLUE, ms=3.5, lw=0.7, label="the run"
         )
@@ -205,7 +205,9 @@ def _rate_label(scenario: Subject) -> str:
 
 def _provider_costs(market: Market, flights: Array) -> float:
     return float(
-        market.ats_fixed_cost + market.international.service_cost + market.service_cost @ flights
+        market.providers.total_fixed_cost
+        + market.international.service_cost
+        + market.providers.cost_per_flight @ flights
     )
 
 
@@ -227,23 +229,25 @@ def _curve(run: Run, market: Market) -> pd.DataFrame:
         mix = mix / run.rounds["rate"].iloc[-1]
     else:
         mix = market.tariff.pattern / market.tariff.pattern.mean()
-    top = 1.6 * reached or 0.2 * float(np.median(market.revenue_intercept / market.block_hours))
+    top = 1.6 * reached or 0.2 * float(
+        np.median(market.revenue_intercept / market.airlines.block_hours)
+    )
     rows = []
     for level in np.linspace(0, top, 161 if market.size <= 500 else 41):
         response = respond(market, level * mix)
         costs = (
-            market.ats_fixed_cost + market.international.service_cost + response.totals.service_cost
+            market.providers.total_fixed_cost
+            + market.international.service_cost
+            + response.totals.service_cost
         )
         rows.append(
             {
                 **statement(market, response.totals),
                 "rate": level
                 if market.tariff.units is None
-                else rate_columns(market, response.rates, response.flights, response.routing)[
-                    "rate"
-                ],
+                else rate_figures(response.assignment)["rate"],
                 "revenue": measure(market, "ats_return", response.totals) + costs,
-                "needed": costs + market.ats_floor,
+                "needed": costs + market.providers.total_floor,
             }
         )
     return pd.DataFrame(rows)

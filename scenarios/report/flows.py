@@ -73,7 +73,9 @@ def _zones(runs: list[Run], cases: list[dict[str, Any]]) -> tuple[dict[str, Any]
         case["zones"]["before"] = run.baseline.zones["service_units"].tolist()
     ends = [run.snapshot() for run in runs]
     fills = {colour: zone_fill(scenario, colour, base, ends) for colour in get_args(ZoneColour)}
-    courses, flights = sky.busiest_paths(last.shares(), last.routes["flights"].to_numpy())
+    courses, flights = sky.busiest_paths(
+        last.assignment.flow.shares, last.routes["flights"].to_numpy()
+    )
     share = flights / (flights.max(initial=0.0) or 1.0)
     # Routes of like width share an element.
     bands = np.minimum((np.sqrt(share) * 8).astype(int), 7)

@@ -53,7 +53,7 @@ def _airlines(scenario: Subject) -> Iterator[str]:
     settings, airlines, rivals = (
         scenario.settings,
         scenario.settings.airlines,
-        scenario.market.competitors,
+        scenario.market.airlines.competitors,
     )
     count = f"{np.min(rivals):g}" + (f" to {np.max(rivals):g}" if np.ptp(rivals) else "")
     today = settings.today.competitors
@@ -105,13 +105,13 @@ def _provider(scenario: Subject) -> Iterator[str]:
         f" {number(ats.cost_per_hour)} {settings.currency} per flight hour."
     )
     if scenario.observed:
-        fees = scenario.observed.plan.totals.fees
+        fees = scenario.observed.traffic.totals.fees
         yield f"Today's fees come to {rounded(fees)} {unit(scenario, 'fees_paid')}."
 
 
 def _zones(scenario: Subject) -> Iterator[str]:
     settings, given, sky = scenario.settings, scenario.settings.airspace, scenario.network.sky
-    assert sky is not None and scenario.market.airspace is not None
+    assert sky is not None
     for owner, count in scenario.providers["ownership"].value_counts(sort=False).items():
         yield (
             f"In equilibrium, {'one provider' if count == 1 else f'each of {count} providers'}"

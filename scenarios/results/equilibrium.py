@@ -31,7 +31,7 @@ class Equilibrium(OnNetwork):
         self._feasible = solution.status != "infeasible"
         self.objective = solution.objective if self._feasible else None
         self.bound, self.gap = solution.bound, solution.gap
-        self.rates = solution.response.rates if self._feasible else np.zeros(0)
+        self.rates = solution.response.rates.copy() if self._feasible else np.zeros(0)
         self.reason = (
             None if self._feasible else sentences.infeasibility(scenario, market, solution)
         )
@@ -54,9 +54,10 @@ class Equilibrium(OnNetwork):
     @cached_property
     def providers(self) -> pd.DataFrame:
         """A row per provider, in the order of `rates`, if there are zones."""
-        if not (self._feasible and (routing := self._solution.response.routing)):
+        columns = provider_columns(self._market, self._solution.response)
+        if not (self._feasible and columns):
             return pd.DataFrame()
-        return self.scenario.providers[["provider"]].assign(**provider_columns(routing))
+        return self.scenario.providers[["provider"]].assign(**columns)
 
     @cached_property
     def today(self) -> dict[str, Any] | None:
@@ -105,7 +106,7 @@ class Equilibrium(OnNetwork):
         flown = response.flights > 0
         if not flown.all():
             notes.append(f"{(~flown).sum():,} of the {market.size:,} routes are closed.")
-        if market.fares == "mean_rate" and market.tariff.units is None:
+        if market.airlines.fares == "mean_rate" and market.tariff.units is None:
             notes.append(
                 "Under a mean fare rate, the best fees per route are a corner: they load the"
                 f" charge on {(flown & (response.fees > 0)).sum():,} of the {flown.sum():,} open"

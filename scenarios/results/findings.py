@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from abm.economics.curves import SEGMENTS
+from abm.economics.demand import SEGMENTS
 from network.errors import listing
 from scenarios.results.labels import (
     ACTORS,
@@ -38,6 +38,10 @@ def findings(
         sentences.append(f"The market has no equilibrium. {best['reason']}")
     elif is_unproved_nash(scenario, summary):
         sentences.append(best["notes"][0])
+    if own := [f"{name} for the {role}" for role, name in own_actors(summary).items()]:
+        sentences.append(
+            f"The run used {' and '.join(own)}. The equilibrium is that of the built-in agents."
+        )
     last, when = typical_figures(scenario, summary, rounds)
     sentences += changes(scenario, before.name, before.figures, last, when)
     sentences += _swing(scenario, summary, before.figures["rate"], rounds)
@@ -46,6 +50,11 @@ def findings(
     if summary["status"] != "cycling" and not scenario.plan.behaviour.noise:
         sentences += missed_floors(scenario, after)
     return sentences
+
+
+def own_actors(summary: Mapping[str, Any]) -> dict[str, str]:
+    """The names of the user's own airline and passenger classes in a run, by their role."""
+    return {role: name for role, name in summary.get("own_agents", {}).items() if role != "policy"}
 
 
 def is_unproved_nash(scenario: Subject, summary: Mapping[str, Any]) -> bool:

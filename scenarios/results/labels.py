@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.economics.curves import SEGMENTS
+from abm.economics.demand import SEGMENTS
 from abm.economics.schemes import SCHEMES
 from scenarios.results.subject import Subject
 
@@ -77,7 +77,7 @@ def rounded(value: float | None) -> str:
 
 def label(scenario: Subject, name: str) -> str:
     """What a figure is called. Where routes or providers have their own, `rate` is the mean."""
-    if name == "rate" and scenario.market.tariff.units is None:
+    if name == "rate" and SCHEMES[scenario.settings.ats.scheme].rate_per_route:
         return "Mean fee"
     if len(scenario.providers) > 1 and name in ("rate", "ats_return"):
         return "Mean rate" if name == "rate" else "Providers' return"

@@ -11,7 +11,7 @@ import pandas as pd
 
 from network.errors import InputError
 from network.export import export
-from scenarios.results.snapshot import Snapshot, today_of
+from scenarios.results.snapshot import Snapshot, on_own_routes, today_of
 from scenarios.results.subject import Subject
 from scenarios.results.who_pays import who_pays
 from scenarios.storage.folders import replacing
@@ -41,6 +41,10 @@ class OnNetwork:
     @cached_property
     def baseline(self) -> Snapshot:
         """What changes are measured from: today or, if the scenario has none, the start."""
+        return on_own_routes(self.scenario, self._before)
+
+    @cached_property
+    def _before(self) -> Snapshot:
         return today_of(self.scenario) or self.start
 
     def routes_in(self, round: int | None = None) -> pd.DataFrame:
@@ -51,11 +55,11 @@ class OnNetwork:
         """The changes since today by distance, aircraft size, airport, segment and provider."""
         if round is None:
             return self._who_pays_in_the_end.copy()
-        return who_pays(self.scenario, self.baseline, [self.snapshot(round)])
+        return who_pays(self.scenario, self._before, [self.snapshot(round)])
 
     @cached_property
     def _who_pays_in_the_end(self) -> pd.DataFrame:
-        return who_pays(self.scenario, self.baseline, self._ending())
+        return who_pays(self.scenario, self._before, self._ending())
 
     def _ending(self) -> list[Snapshot]:
         """The moments whose mean stands for the result."""
@@ -63,7 +67,7 @@ class OnNetwork:
 
     def to_graph(self, round: int | None = None) -> nx.Graph:
         """A copy of the network, with fee, fare, flights and passengers on its edges."""
-        graph, now = self.scenario.graph.copy(), self.snapshot(round)
+        graph, now = self.scenario.graph_as_solved(), self.snapshot(round)
         results, sky = as_records(now.routes), self.scenario.network.sky
         if sky:
             by_route = np.split(now.path_flights(), sky.paths.first_of_route[1:])

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.agents.policies import POLICIES
 from abm.agents.policies.learning import Learning
 from abm.agents.policies.optimising import Informed
 from abm.diagnosis import pass_through
@@ -28,9 +27,12 @@ MOST_SEARCHED = 100_000  # paths × providers that search them, for an eigenvalu
 
 
 def play(
-    scenario: Subject, model: MarketModel, policy: str, progress: Callable[[int, int], None] | None
+    scenario: Subject,
+    model: MarketModel,
+    own_agents: dict[str, str],
+    progress: Callable[[int, int], None] | None,
 ) -> Run:
-    """Step until the model stops or the rounds run out. `policy` is the name to record."""
+    """Step until the model stops or the rounds run out. `own_agents` names the user's own."""
     behaviour, most = scenario.plan.behaviour, scenario.plan.most_rounds
     records = most * scenario.market.size
     if records > MOST_RECORDS and (behaviour.noise or not behaviour.stop_at_rest):
@@ -48,7 +50,7 @@ def play(
         tables["zones"] = zones_table(scenario, model)
         tables["providers"] = providers_table(scenario, model)
     return Run(
-        scenario, strict(_summary(scenario, model, policy, rounds, tables)), rounds, **tables
+        scenario, strict(_summary(scenario, model, own_agents, rounds, tables)), rounds, **tables
     )
 
 
@@ -90,7 +92,7 @@ def _stacked(names: Mapping[str, Any], records: Sequence[Mapping[str, Array]]) -
 def _summary(
     scenario: Subject,
     model: MarketModel,
-    policy: str,
+    own_agents: dict[str, str],
     rounds: pd.DataFrame,
     tables: dict[str, pd.DataFrame],
 ) -> dict[str, Any]:
@@ -106,7 +108,8 @@ def _summary(
         "rounds": model.round,
         "distance": last["distance"],
         "period": model.observer.monitor.cycle if status == "cycling" else None,
-        "policy": policy,
+        "policy": own_agents.get("policy", scenario.settings.ats.policy),
+        "own_agents": own_agents,
         "seed": scenario.plan.seed,
         "convergence_rate": model.observer.monitor.convergence_rate
         if status in ("converged", "settled")
@@ -117,20 +120,21 @@ def _summary(
             rounds[["passengers", *ACTORS.values()]].tail((len(rounds) + 1) // 2).mean()
         ),
         "steady": _steady(scenario, rounds),
-        "collapsed_in": _collapsed_in(rounds) if status == "collapsed" else None,
+        "collapsed_in": _collapsed_in(scenario, rounds) if status == "collapsed" else None,
         "today": today,
         "gains_from_today": today and {x: last[name] - today[name] for x, name in ACTORS.items()},
         "initial": first,
         "final": {"rates": model.rates.tolist(), **last, **final},
         "equilibrium": Equilibrium(scenario, model.market, model.observer.equilibrium).to_dict(),
         # This comes last, because it disturbs the model.
-        **_stability(model, built_in=policy in POLICIES),
+        **_stability(model, built_in=not own_agents),
     }
 
 
-def _collapsed_in(rounds: pd.DataFrame) -> int:
+def _collapsed_in(scenario: Subject, rounds: pd.DataFrame) -> int:
     """The round since which next to nothing has been sold."""
-    sold = rounds["consumer_surplus"].to_numpy() > 1e-7 * rounds["consumer_surplus"].max()
+    domestic = rounds["passengers"].to_numpy() - scenario.market.international.passengers
+    sold = domestic > 3e-4 * domestic.max()
     return min(int(np.flatnonzero(sold).max(initial=-1)) + 1, len(rounds) - 1)
 
 
@@ -151,7 +155,7 @@ def _steady(scenario: Subject, rounds: pd.DataFrame) -> dict[str, Any] | None:
 def _stability(model: MarketModel, built_in: bool) -> dict[str, float | None]:
     """Eigenvalues where the run came to rest or, if it did not, at the equilibrium.
 
-    A user's own policy is not taken there, since it may be written for the run's rounds alone.
+    A user's own agents are not taken there, since they may be written for the run's rounds alone.
     """
     status, damping = model.status, 1 - model.behaviour.adjustment
     at_rest = status in ("converged", "settled")
@@ -171,6 +175,6 @@ def _stability(model: MarketModel, built_in: bool) -> dict[str, float | None]:
 
 
 def _is_affordable(model: MarketModel) -> bool:
-    airspace = model.market.airspace
+    paths = model.market.airspace.logit
     searching = sum(isinstance(x.policy, Informed | Learning) for x in model.providers)
-    return airspace is None or searching * len(airspace.paths.route) <= MOST_SEARCHED
+    return paths is None or searching * len(paths.route) <= MOST_SEARCHED

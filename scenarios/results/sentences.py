@@ -14,12 +14,12 @@ from scenarios.results.subject import Subject
 
 def infeasibility(scenario: Subject, market: Market, solution: Solution) -> str:
     """Which floor cannot be met, and the best return that can be reached."""
-    if market.airspace and solution.unmet == "ats_return":
-        return _zone_infeasibility(scenario, market.airspace.floor[solution.provider], solution)
-    who, key, floor = "The airlines'", "airlines.min_return", market.airline_floor
+    if scenario.network.sky and solution.unmet == "ats_return":
+        return _zone_infeasibility(scenario, market.providers.floor[solution.provider], solution)
+    who, key, floor = "The airlines'", "airlines.min_return", market.airlines.floor
     condition, advice = "", "airlines.fixed_cost"
     if solution.unmet == "ats_return":
-        who, key, floor = "The provider's", "ats.min_return", market.ats_floor
+        who, key, floor = "The provider's", "ats.min_return", market.providers.total_floor
         condition, advice = " while the airlines keep their floor", "ats.fixed_cost"
     best = "the best return that can be reached" if solution.proved else "the best return found"
     doubt = (
@@ -76,7 +76,7 @@ def _nash_proof(name: str, solution: Solution) -> str:
         return f"No provider was found to gain by moving alone{most}. That is short of a proof."
     gain = f"gain {100 * solution.gain:.2g}%" if math.isfinite(solution.gain) else "reach its floor"
     return (
-        "No equilibrium was found: the providers' best replies go round in circles. These rates"
+        "No equilibrium was found: the providers' best responses go round in circles. These rates"
         f" came nearest, but {name} could still {gain} by moving alone. A run with"
         ' ats.policy = "informed" shows the cycle.'
     )
@@ -85,27 +85,27 @@ def _nash_proof(name: str, solution: Solution) -> str:
 def missed_floors(scenario: Subject, now: Snapshot) -> list[str]:
     """A sentence for each actor that earns less than its `min_return`."""
     market, figures, money = now.market, now.figures, unit(scenario, "ats_return")
-    dust = 1e-4 * max(figures["fees_paid"], market.ats_fixed_cost)
+    dust = 1e-4 * max(figures["fees_paid"], market.providers.total_fixed_cost)
     found = []
-    if market.airspace and len(scenario.providers) > 1:
-        short = market.airspace.floor - market.airspace.by_provider(
-            now.zones["ats_return"].to_numpy()
-        )
-        missed = (
-            short > 1e-4 * market.airspace.by_provider(market.airspace.fixed_cost) + 1e-6 * dust
-        )
+    if len(providers := market.providers) > 1:
+        short = providers.floor - providers.total(now.zones["ats_return"].to_numpy())
+        missed = short > 1e-4 * providers.total(providers.fixed_cost) + 1e-6 * dust
         if missed.any():
             names = listing(scenario.providers["name"][missed], 5)
             found.append(
                 f"The floor is missed in {names}, by {rounded(short[missed].sum())} {money}."
             )
-    elif (short := market.ats_floor - figures["ats_return"]) > dust:
-        free = ", which does not bind a private one" if market.ownership == "private" else ""
+    elif (short := market.providers.total_floor - figures["ats_return"]) > dust:
+        free = (
+            ", which does not bind a private one"
+            if market.providers.ownership[0] == "private"
+            else ""
+        )
         found.append(
             f"The provider misses its floor (ats.min_return) by {rounded(short)} {money}{free}."
         )
     if (
-        short := market.airline_floor - figures["airline_return"]
+        short := market.airlines.floor - figures["airline_return"]
     ) > dust + 1e-9 * market.money_scale:
         found.append(
             f"The airlines miss their floor (airlines.min_return) by {rounded(short)} {money}."
@@ -126,10 +126,12 @@ def shadow_price(scenario: Subject, market: Market, name: str, price: float) -> 
         "max_fee": ("Routes' fee caps bind", f"{currency} on every cap", 1.0),
     }[name]
     change, gained = rounded(abs(price * size)), price >= 0
-    if market.ownership == "public":
+    if market.providers.ownership[0] == "public":
         effect = f"{change} {'more' if gained else 'fewer'} passengers"
     else:
-        aim = "for the provider" if market.ownership == "private" else "in total surplus"
+        aim = (
+            "for the provider" if market.providers.ownership[0] == "private" else "in total surplus"
+        )
         effect = f"{change} {currency} {'more' if gained else 'less'} {aim}"
     return f"{limit}: each extra {extra} means {effect} per {period}."
 
@@ -195,8 +197,8 @@ def dynamics(summary: Mapping[str, Any]) -> list[str]:
         sentences.append(f"The {place} is {kind} (largest eigenvalue {eigenvalue:.2f}).")
     if summary.get("damping") and (undamped := summary["undamped_eigenvalue"]) is not None:
         sentences.append(
-            f"Your damping, 1 − ats.adjustment, would give {summary['damping']:.2f} by itself, and"
-            f" the actors without it {undamped:.2f}."
+            f"The provider moves {1 - summary['damping']:.0%} of the way to its target in a round"
+            f" (ats.adjustment). If it moved all the way, the eigenvalue would be {undamped:.2f}."
         )
     if (share := summary["pass_through"]) is not None:
         sentences.append(f"Of an extra fee, {abs(share):.0%} reaches fares.")

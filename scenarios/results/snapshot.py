@@ -1,19 +1,24 @@
 """The market at one moment: today, in a round, or in equilibrium."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from abm.economics.accounts import CHARGES, Payment, add_up, payments
-from abm.economics.curves import SEGMENTS
+from abm.economics.accounts import Payment, add_up, payments
+from abm.economics.airspace.assignment import Assignment
+from abm.economics.airspace.congestion import Flow, inelastic
+from abm.economics.demand import SEGMENTS
 from abm.economics.market import Market
-from abm.economics.reporting import figures_of, route_columns, zone_columns
+from abm.economics.reporting import OTHER_CHARGES, figures_of, route_columns, zone_columns
 from abm.economics.response import Response
 from network.arrays import Array
+from network.graph import Network
 from scenarios.built.providers import providers_by_zone
+from scenarios.built.today import under_todays_terms
 from scenarios.results.subject import Subject
 
 ROUTE_RESULTS = ["fee", "fare", "flights", "passengers"]
@@ -30,16 +35,19 @@ class Snapshot:
     zones: pd.DataFrame
 
     @classmethod
-    def of(cls, name: str, scenario: Subject, market: Market, plan: Response) -> "Snapshot":
-        """The market if every seat of a plan is sold."""
-        main, more = route_columns(
-            plan.fees, plan.fares, plan.flights, plan.passengers, plan.routing
-        )
-        routes = pd.DataFrame({"route": scenario.network.route_names, **main, **more})
-        zones = pd.DataFrame(
-            zone_names(scenario) | zone_columns(plan.routing) if plan.routing else {}
-        )
-        return cls(name, market, figures_of(market, plan), routes, zones)
+    def of(
+        cls,
+        name: str,
+        scenario: Subject,
+        market: Market,
+        traffic: Response,
+        network: Network | None = None,
+    ) -> "Snapshot":
+        """One period's traffic on a `network`, which is by default the scenario's."""
+        main, more = route_columns(traffic)
+        names = (scenario.network if network is None else network).route_names
+        routes, zones = {"route": names, **main, **more}, _zones(scenario, market, traffic)
+        return cls(name, market, figures_of(market, traffic), pd.DataFrame(routes), zones)
 
     @property
     def passengers(self) -> Array:
@@ -51,29 +59,31 @@ class Snapshot:
         """The same for fares."""
         return self._by_segment("fare")
 
-    def shares(self) -> Array:
-        """Each path's share of its route's flights, in a market with zones."""
-        assert self.market.airspace is not None
-        prices = self.zones["rate"] + self.zones["expected_delay_cost"]
-        return self.market.airspace.paths.split(prices.to_numpy()).shares
+    @cached_property
+    def assignment(self) -> Assignment:
+        """The flights on their paths, worked out again from the tables."""
+        airspace, tariff = self.market.airspace, self.market.tariff
+        fees, flights = self.routes[["fee", "flights"]].to_numpy().T
+        rates = delays = np.zeros(1)
+        if len(self.zones):
+            rates, delays = self.zones[["rate", "expected_delay_cost"]].to_numpy().T
+            tariff = replace(tariff, rate_of=np.arange(len(rates)))
+            fees = tariff.fees(rates)
+        flow = Flow(airspace.paths, inelastic(flights), fees, delays)
+        return Assignment(airspace, tariff, rates, flow, flights)
 
     def path_flights(self) -> Array:
-        """The flights on each path."""
-        assert self.market.airspace is not None
-        flights: Array = self.routes["flights"].to_numpy()[self.market.airspace.paths.route]
-        return flights * self.shares()
+        """The flights on each path, in a market with zones."""
+        paths = self.market.airspace.logit
+        assert paths is not None
+        flights: Array = self.assignment.flights[paths.route] * self.assignment.flow.shares
+        return flights
 
     def payments(self) -> list[Payment]:
         """Every payment of the period."""
-        market = self.market
-        fees, flights = self.routes[["fee", "flights"]].to_numpy().T
-        totals = add_up(market, fees, self.fares, flights, self.passengers)
-        if market.airspace:
-            totals = totals._replace(
-                flying_cost=totals.flying_cost + sum(self.figures[name] for name in CHARGES),
-                service_cost=market.airspace.variable_cost @ self.zones["service_units"],
-            )
-        return payments(market, totals, self.figures)
+        totals = add_up(self.market, self.fares, self.passengers, self.assignment)
+        others = {payee: self.figures.get(name, 0.0) for name, payee in OTHER_CHARGES.items()}
+        return payments(self.market, totals, others)
 
     def _by_segment(self, name: str) -> Array:
         if not self.market.demand.segmented:
@@ -82,14 +92,28 @@ class Snapshot:
 
 
 def today_of(scenario: Subject) -> Snapshot | None:
-    """Today, for a scenario that is calibrated from it."""
-    return Snapshot.of("today", scenario, *scenario.observed) if scenario.observed else None
+    """Today, on today's network, for a scenario that is calibrated from it."""
+    if not (today := scenario.observed):
+        return None
+    return Snapshot.of("today", scenario, today.market, today.traffic, today.calibrated.network)
+
+
+def on_own_routes(scenario: Subject, today: Snapshot) -> Snapshot:
+    """Today with a row for each of the case's routes, where a new one has no traffic yet.
+
+    The totals and the zones stay those of today's whole network.
+    """
+    if not (scenario.observed and scenario.settings.calibration.network):
+        return today
+    routes = today.routes.set_index("route").reindex(scenario.network.route_names, fill_value=0.0)
+    market = under_todays_terms(scenario.settings, scenario.market)
+    return replace(today, market=market, routes=routes.reset_index())
 
 
 def zone_names(scenario: Subject) -> dict[str, Array]:
-    """The columns that name each zone and its provider."""
-    sky = scenario.network.sky
-    assert sky is not None
+    """The columns that name each zone and its provider, if there are zones."""
+    if not (sky := scenario.network.sky):
+        return {}
     return {
         "zone": sky.zones["zone"].to_numpy(dtype=object),
         "provider": providers_by_zone(scenario.settings, sky).to_numpy(dtype=object),
@@ -100,16 +124,18 @@ def todays_figures(scenario: Subject) -> dict[str, Any] | None:
     """Today's rates and totals, under the names that a round's have."""
     if not scenario.observed:
         return None
-    market, plan = scenario.observed
-    figures = {
-        "rates": plan.rates.tolist(),
-        **figures_of(market, plan),
-        "flights": float(plan.flights.sum()),
+    market, traffic, _, rates = scenario.observed
+    zones = _zones(scenario, market, traffic).to_dict("records")
+    return {
+        "rates": rates.tolist(),
+        **figures_of(market, traffic),
+        "flights": float(traffic.flights.sum()),
         "open_routes": market.size,
-        "load_factor": plan.totals.passengers / float(market.seats @ plan.flights),
+        "load_factor": traffic.totals.passengers / float(market.airlines.seats @ traffic.flights),
         "spill": 0.0,
+        **({"zones": zones} if zones else {}),
     }
-    if plan.routing:
-        zones = pd.DataFrame(zone_names(scenario) | zone_columns(plan.routing))
-        figures["zones"] = zones.to_dict("records")
-    return figures
+
+
+def _zones(scenario: Subject, market: Market, traffic: Response) -> pd.DataFrame:
+    return pd.DataFrame(zone_names(scenario) | zone_columns(market, traffic.assignment))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from abm.economics.market import Market
 from network.graph import Network
-from scenarios.built.plan import Plan
+from scenarios.built.plan import RunPlan
 from scenarios.built.today import Observed
 from scenarios.written.settings import Settings
 
@@ -19,17 +19,17 @@ class Subject(Protocol):
     title: str
     settings: Settings
     network: Network
+    todays_network: Network | None
     routes: pd.DataFrame
     market: Market
     providers: pd.DataFrame
-    plan: Plan
+    plan: RunPlan
     warnings: list[str]
 
     @property
-    def graph(self) -> nx.Graph: ...
-
-    @property
     def observed(self) -> Observed | None: ...
+
+    def graph_as_solved(self) -> nx.Graph: ...
 
     def market_in(self, number: int) -> Market: ...
 

@@ -6,11 +6,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from abm.economics.curves import SEGMENTS, by_route
+from abm.economics.demand import SEGMENTS, by_route
 from network.airports import under_one_name
 from network.arrays import Array
+from network.graph import Network
 from scenarios.results.labels import percent
-from scenarios.results.snapshot import Snapshot
+from scenarios.results.snapshot import Snapshot, on_own_routes
 from scenarios.results.subject import Subject
 
 DISTANCES = 500, 1000, 2000, 4000
@@ -29,8 +30,11 @@ def who_pays(scenario: Subject, before: Snapshot, after: Sequence[Snapshot]) -> 
     routes = [np.array([by_route(amount) for amount in amounts]) for amounts in (first, last)]
     whole = "all" if scenario.network.international is None else "all domestic"
     parts = [_rows("all", [whole], *(x.sum(axis=1, keepdims=True) for x in routes))]
-    for by, names, shares in _groupings(scenario, before):
-        parts.append(_rows(by, names, routes[0] @ shares, routes[1] @ shares))
+    today = scenario.observed.calibrated if scenario.observed else scenario
+    airports = _busiest_airports(today.routes, today.network, before)
+    earlier, later = (_groupings(x.routes, x.network, airports) for x in (today, scenario))
+    for (by, names, shares), (*_, new_shares) in zip(earlier, later, strict=True):
+        parts.append(_rows(by, names, routes[0] @ shares, routes[1] @ new_shares))
     if before.market.demand.segmented:
         parts.append(_rows("segment", list(SEGMENTS), first.sum(axis=2), last.sum(axis=2)))
     if scenario.network.sky:
@@ -47,24 +51,30 @@ def _amounts(now: Snapshot) -> Array:
     equally = np.full(passengers.shape, len(flown) / passengers.size)
     heads = np.divide(passengers, flown, out=equally, where=flown > 0)
     fees = heads * (now.routes["fee"] * now.routes["flights"]).to_numpy()
-    tax = market.tax * sales + market.levy * passengers
-    return np.array([passengers, fees, tax, sales, market.demand.surplus_by_route(passengers)])
+    tax, surplus = market.taxes.on(sales, passengers), market.demand.surplus(now.fares, passengers)
+    return np.array([passengers, fees, tax, sales, surplus])
 
 
-def _groupings(scenario: Subject, before: Snapshot) -> Iterator[tuple[str, list[str], Array]]:
+def _ends(routes: pd.DataFrame, network: Network) -> Array:
+    ends: Array = under_one_name(routes, network.aliases)[["origin", "destination"]].to_numpy()
+    return ends.ravel()
+
+
+def _busiest_airports(routes: pd.DataFrame, network: Network, now: Snapshot) -> list[str]:
+    codes, airports = pd.factorize(_ends(routes, network))
+    traffic = np.bincount(codes, np.repeat(now.routes["passengers"].to_numpy(), 2))
+    return list(airports[np.argsort(-traffic, kind="stable")[:MOST_AIRPORTS]])
+
+
+def _groupings(
+    routes: pd.DataFrame, network: Network, airports: list[str]
+) -> Iterator[tuple[str, list[str], Array]]:
     """Each grouping's groups, and each route's share in them."""
-    routes, network = scenario.routes, scenario.network
     yield "distance", *_bands(routes["distance_km"].to_numpy(), DISTANCES, "km")
     yield "aircraft size", *_bands(routes["seats"].to_numpy().round(), SEATS, "seats")
-
-    ends = under_one_name(routes, network.aliases)[["origin", "destination"]].to_numpy()
-    codes, airports = pd.factorize(ends.ravel())
-    traffic = np.bincount(codes, np.repeat(before.routes["passengers"].to_numpy(), 2))
-    busiest = np.argsort(-traffic, kind="stable")[:MOST_AIRPORTS]
-    group = np.full(len(airports), len(busiest))
-    group[busiest] = np.arange(len(busiest))
-    shares = np.eye(len(busiest) + 1)[group[codes].reshape(-1, 2)].mean(axis=1)
-    yield "airport", [*airports[busiest], "all other airports"], shares
+    group = pd.Index(airports).get_indexer(_ends(routes, network))  # −1, the last, for any other
+    shares = np.eye(len(airports) + 1)[group.reshape(-1, 2)].mean(axis=1)
+    yield "airport", [*airports, "all other airports"], shares
 
 
 def _bands(values: Array, edges: Sequence[int], unit: str) -> tuple[list[str], Array]:
@@ -77,13 +87,18 @@ def _by_provider(
     scenario: Subject, before: Snapshot, after: Sequence[Snapshot], routes: Sequence[Array]
 ) -> tuple[list[str], Array, Array]:
     """The providers, largest first. Zones under one common rate are kept apart."""
-    sky, airspace = scenario.network.sky, before.market.airspace
-    assert sky is not None and airspace is not None
+    sky = scenario.network.sky
+    assert sky is not None
     codes, providers = pd.factorize(sky.zones["provider"])
     member = np.eye(len(providers) + 1)[codes]
-    units = airspace.paths.mean_units(before.shares()) @ member
-    units[:, -1] = ~units.any(axis=1)
-    first, last = (amounts @ (units / units.sum(axis=1, keepdims=True)) for amounts in routes)
+
+    def shares(today: Snapshot) -> Array:
+        units: Array = today.assignment.mean_units @ member
+        units[:, -1] = ~units.any(axis=1)
+        units /= units.sum(axis=1, keepdims=True)
+        return units
+
+    first, last = routes[0] @ shares(before), routes[1] @ shares(on_own_routes(scenario, before))
     for amounts, moments in ((first, [before]), (last, after)):
         fees = [now.zones["rate"] * now.zones["service_units"] for now in moments]
         amounts[AMOUNTS.index("fees")] = np.mean(fees, axis=0) @ member

@@ -1,12 +1,14 @@
 """A run as a folder, and back."""
 
 import json
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
 import tomli_w
 
 from network.errors import InputError
+from network.graph import Network
 from network.tables.writing import read_back, write_csv
 from scenarios.results.run import Run
 from scenarios.results.subject import Subject
@@ -30,7 +32,7 @@ def save_run(
         write_csv(run.who_pays(), draft / "who_pays.csv")
         summary = json.dumps(run.summary, allow_nan=False)
         (draft / "summary.json").write_text(summary + "\n", encoding="utf-8")
-        write_scenario(run.scenario, draft, run.summary["policy"])
+        write_scenario(run.scenario, draft, run.summary.get("own_agents", {}))
         # Matplotlib is slow to load, so it waits until a picture is wanted.
         if plots:
             from scenarios.report import write_run_report
@@ -68,24 +70,32 @@ def _read_run(path: Path) -> Run:
     return Run(load(path / "scenario.toml"), summary, rounds, **tables)
 
 
-def write_scenario(scenario: Subject, folder: Path, policy: str) -> None:
+def write_scenario(scenario: Subject, folder: Path, own_agents: Mapping[str, str]) -> None:
     """Write `scenario.toml` with every default filled in, and its tables under `inputs/`."""
-    (folder / "inputs").mkdir()
-    network = {"decimal": "."}
-    for name, table in scenario.network.tables().items():
-        network[name] = f"inputs/{name}.csv"
-        write_csv(table, folder / network[name])
-    if (sky := scenario.network.sky) and sky.outlines:
-        network["airspace"] = "inputs/airspace.geojson"
-        (folder / network["airspace"]).write_text(sky.geojson(), encoding="utf-8")
+    network = _write_network(scenario.network, folder, "inputs")
     settings = {**scenario.filled_settings(), "title": scenario.title, "network": network}
+    if scenario.todays_network is not None:
+        today = _write_network(scenario.todays_network, folder, "inputs/today")
+        settings["calibration"]["network"] = today
     shocks = settings.pop("shocks")
-    # Written as `shocks = [...]`, the list could not be continued by adding a [[shocks]] section.
-    text = tomli_w.dumps(settings) + "".join(
-        f"\n[[shocks]]\n{tomli_w.dumps(shock)}" for shock in shocks
+    comments = "".join(
+        f"# The run used the Python {role} {name}. Pass it again to repeat the run.\n"
+        for role, name in own_agents.items()
     )
-    if policy != scenario.settings.ats.policy:
-        text = (
-            f"# The run used the Python policy {policy}. Pass it again to repeat the run.\n{text}"
-        )
+    # Written as `shocks = [...]`, the list could not be continued by adding a [[shocks]] section.
+    sections = "".join(f"\n[[shocks]]\n{tomli_w.dumps(shock)}" for shock in shocks)
+    text = comments + tomli_w.dumps(settings) + sections
     (folder / "scenario.toml").write_text(text, encoding="utf-8")
+
+
+def _write_network(network: Network, folder: Path, inside: str) -> dict[str, str]:
+    """Write a network's tables into a subfolder, and return the keys that name them."""
+    (folder / inside).mkdir()
+    files = {"decimal": "."}
+    for name, table in network.tables().items():
+        files[name] = f"{inside}/{name}.csv"
+        write_csv(table, folder / files[name])
+    if (sky := network.sky) and sky.outlines:
+        files["airspace"] = f"{inside}/airspace.geojson"
+        (folder / files["airspace"]).write_text(sky.geojson(), encoding="utf-8")
+    return files

@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from os import PathLike
 from typing import Any
 
+from abm.agents.policies.policy import Policy
 from network.errors import InputError
+from scenarios.own_agents import AirlineClass, PassengerClasses
 from scenarios.results.comparison import Comparison
 from scenarios.scenario import Scenario, load
 
@@ -16,9 +18,12 @@ def compare(
     key: str = "ats.ownership",
     values: Sequence[Any] = ("public", "private"),
     *,
+    policy: Policy | None = None,
+    airlines: AirlineClass = None,
+    passengers: PassengerClasses = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
-    """Solve and run a scenario under each value of a dotted key."""
+    """Solve and run a scenario under each value of a dotted key, with any agents of your own."""
     if not 2 <= len({str(value) for value in values}) == len(values) <= MOST_CASES:
         raise InputError(
             f"Compare 2 to {MOST_CASES} different values of {key}. For more, use a sweep."
@@ -27,7 +32,7 @@ def compare(
     cases = {str(value): base.changed({key: value}) for value in values}
     runs = {}
     for case, changed in cases.items():
-        runs[case] = changed.run()
+        runs[case] = changed.run(policy=policy, airlines=airlines, passengers=passengers)
         if progress:
             progress(len(runs), len(cases))
     return Comparison(key, runs)

@@ -12,7 +12,7 @@ from abm.solvers.solve import solve
 from network.errors import InputError
 from scenarios.built.columns import competitors_of
 from scenarios.built.routes import segments_of
-from scenarios.results.findings import typical_figures
+from scenarios.results.findings import own_actors, typical_figures
 from scenarios.results.ranges import AS_GIVEN, HEADLINES, Sensitivity, headlines
 from scenarios.results.run import Run
 from scenarios.results.snapshot import todays_figures
@@ -96,13 +96,17 @@ def for_report(run: Run) -> Sensitivity | None:
     scenario, summary = run.scenario, run.summary
     if not (isinstance(scenario, Scenario) and scenario.observed):
         return None
-    steady = (summary.get("steady") or {}).get("is_steady") and (summary["distance"] or 1) < 0.1
+    steady = (
+        not own_actors(summary)
+        and (summary.get("steady") or {}).get("is_steady")
+        and (summary["distance"] or 1) < 0.1
+    )
     at_equilibrium = summary["status"] == "converged" or bool(steady)
-    airspace = scenario.market_in(scenario.plan.last_shock).airspace
-    quick = airspace is None or len(airspace.paths.route) <= MOST_PATHS
-    if airspace and at_equilibrium:
-        quick = quick or set(airspace.ownership) == {"public"} or airspace.providers == 1
-    can_rerun = summary["policy"] == scenario.settings.ats.policy
+    market = scenario.market_in(scenario.plan.last_shock)
+    paths, owners = market.airspace.logit, market.providers.ownership
+    quick = paths is None or len(paths.route) <= MOST_PATHS
+    quick |= at_equilibrium and (set(owners) == {"public"} or len(owners) == 1)
+    can_rerun = summary["policy"] == scenario.settings.ats.policy and not own_actors(summary)
     if not quick or not (at_equilibrium or can_rerun):
         return None
     try:

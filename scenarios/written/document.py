@@ -55,6 +55,13 @@ class Document:
         """The same document with some keys set, as if by editing the file."""
         return replace(self, raw=overridden(self.raw, overrides))
 
+    def given(self, key: str) -> Any:
+        """A section's key as it is written, or else its default. Nothing is checked yet."""
+        section, name = key.split(".")
+        written = self.raw.get(section)
+        default = getattr(Settings.model_fields[section].default, name)
+        return written.get(name, default) if isinstance(written, Mapping) else default
+
     def what_if(self, overrides: Mapping[str, Any]) -> "Document":
         """The same document with some keys set, and with today's conditions left as they are.
 
@@ -62,6 +69,14 @@ class Document:
         """
         today = self.settings.today._asdict()
         return self.changed({f"calibration.{key}": x for key, x in today.items()} | dict(overrides))
+
+    def with_network(self, network: Network) -> "Document":
+        """A what-if on a network that is in no file. The present one stays today's."""
+        files, today = self.settings.network, self.settings.calibration.network
+        edited = files.model_copy(update={"routes": f"{files.routes} as edited"})
+        tables = {"network": edited, "calibration.network": today or files}
+        document = self.what_if({key: x.model_dump(exclude_none=True) for key, x in tables.items()})
+        return replace(document, networks={**self.networks, edited: network})
 
     @cached_property
     def settings(self) -> Settings:

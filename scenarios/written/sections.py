@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from abm.economics.market import Fares, Ownership
+from abm.economics.airlines import Fares
+from abm.economics.providers import Ownership
 from network.defaults import FUEL_PRICE, Defaults
 from scenarios.written.field_types import (
     LOW_AND_HIGH,
@@ -155,9 +156,15 @@ class CalibrationSettings(Section):
     tax: BelowOne | None = setting(None, "Ticket tax today", FARE_SHARE)
     per_passenger: Amount | None = setting(None, "Passenger tax today", PER_PASSENGER)
     tax_to_ats: Share | None = setting(None, "Provider's part of the tax today", "share")
+    international_tax: BelowOne | None = setting(None, "International tax today", FARE_SHARE)
+    international_to_ats: Share | None = setting(
+        None, "Provider's part of the international tax today", "share"
+    )
+    ownership: Ownership | None = setting(None, "Ownership today")
     scheme: SchemeName | None = setting(None, "Charging scheme today")
     rate: Amount | list[Amount] = setting(0.0, "Rate today", "{currency} {todays_rate}")
     terminal_rate: Amount = setting(0.0, "Terminal rate today", PER_TERMINAL_UNIT)
+    network: NetworkFiles | None = setting(None, "Network today")
 
 
 class RouteDefaultSettings(Section):

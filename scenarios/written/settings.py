@@ -1,9 +1,11 @@
 """A whole scenario file, as checked settings. `docs/scenario.md` explains every key."""
 
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from pydantic import model_validator
 
+from abm.economics.providers import Ownership
 from scenarios.written.field_types import MOST_ROUNDS, Section, setting
 from scenarios.written.sections import (
     AirlineSettings,
@@ -19,9 +21,9 @@ from scenarios.written.sections import (
 )
 from scenarios.written.shock_settings import ShockSettings
 
-__all__ = ["FORMAT_VERSION", "MOST_ROUNDS", "NetworkFiles", "Settings", "ShockSettings"]
+__all__ = ["FOLLOWS", "FORMAT_VERSION", "MOST_ROUNDS", "NetworkFiles", "Settings", "ShockSettings"]
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Today(NamedTuple):
@@ -32,6 +34,22 @@ class Today(NamedTuple):
     tax_to_ats: float
     competitors: float
     scheme: str
+    international_tax: float
+    international_to_ats: float
+    ownership: Ownership
+
+
+# The scenario's own key that each of them follows, unless `[calibration]` gives it.
+FOLLOWS = {
+    "tax": "tax.domestic",
+    "per_passenger": "tax.per_passenger",
+    "tax_to_ats": "tax.domestic_to_ats",
+    "competitors": "airlines.competitors",
+    "scheme": "ats.scheme",
+    "international_tax": "tax.international",
+    "international_to_ats": "tax.international_to_ats",
+    "ownership": "ats.ownership",
+}
 
 
 class Settings(Section):
@@ -66,11 +84,6 @@ class Settings(Section):
     @property
     def today(self) -> Today:
         """The calibration's keys that follow the scenario's own unless they are given."""
-        given, tax = self.calibration, self.tax
-        return Today(
-            tax=tax.domestic if given.tax is None else given.tax,
-            per_passenger=tax.per_passenger if given.per_passenger is None else given.per_passenger,
-            tax_to_ats=tax.domestic_to_ats if given.tax_to_ats is None else given.tax_to_ats,
-            competitors=given.competitors or self.airlines.competitors,
-            scheme=given.scheme or self.ats.scheme,
-        )
+        given = {name: getattr(self.calibration, name) for name in FOLLOWS}
+        own = {name: attrgetter(key)(self) for name, key in FOLLOWS.items()}
+        return Today(**own | {name: x for name, x in given.items() if x is not None})

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import ConfigDict, Field, model_validator
 
-from abm.economics.market import Ownership
+from abm.economics.providers import Ownership
 from scenarios.written.field_types import Amount, Rounds, Section, setting
 
 ShockKind = Literal[

@@ -1,20 +1,20 @@
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from abm.economics.accounts import payments, statement
+from abm.economics.accounts import payments
 from abm.economics.market import International
+from abm.economics.reporting import statement
 from abm.economics.response import respond
-from tests.markets import random_market
+from tests.markets import changed, random_market
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_every_payment_reaches_an_actor_the_state_or_a_named_cost(seed):
     rng, market = np.random.default_rng(seed), random_market(seed)
     abroad = International(500, *(market.money_scale * rng.random(5) / 10), *rng.random(3))
-    market = replace(market, international=abroad, airline_fixed_cost=market.money_scale / 50)
+    market = changed(market, international=abroad, airline_fixed_cost=market.money_scale / 50)
     response = respond(market, market.closing_fee.clip(0) * rng.random(market.size))
     balance = Counter()
     for payer, payee, amount in payments(market, response.totals):
@@ -28,11 +28,11 @@ def test_every_payment_reaches_an_actor_the_state_or_a_named_cost(seed):
         "airlines": reported["airline_return"],
         "state": reported["tax_revenue"],
         "foreign airlines": (1 - abroad.home_share) * carriers,
-        "airline costs": market.flight_cost @ response.flights
-        + market.airline_fixed_cost
+        "airline costs": market.airlines.flight_cost @ response.flights
+        + market.airlines.fixed_cost
         + abroad.flying_cost,
-        "provider costs": market.service_cost @ response.flights
-        + market.ats_fixed_cost
+        "provider costs": market.providers.cost_per_flight @ response.flights
+        + market.providers.total_fixed_cost
         + abroad.service_cost,
     }
     assert dict(balance) == pytest.approx(expected, abs=1e-12 * market.money_scale)

@@ -1,16 +1,16 @@
 """The equilibrium among providers: reference cases, closed forms, and brute force."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from abm.economics.curves import Curves
-from abm.economics.market import Demand
+from abm.economics.demand import CurvedDemand
 from abm.economics.response import respond
-from abm.solvers.nash.best_response import BestResponseProblem, operating_point
+from abm.solvers.nash.best_response import BestResponseProblem
+from abm.solvers.nash.operating_point import OperatingPoint
 from scenarios import Comparison, load
+from tests.markets import changed
 from tests.skies import RandomSky, write_sky
 from tests.support import REFERENCE, case, seeds
 
@@ -35,7 +35,7 @@ def test_the_reference_cases(name):
 
 def test_a_provider_that_cannot_meet_its_floor_is_named_with_its_best():
     scenario = case("airspace/sky-infeasible")
-    best, fixed = scenario.solve(), scenario.market.airspace.fixed_cost[0]
+    best, fixed = scenario.solve(), scenario.market.providers.fixed_cost[0]
     private = case("airspace/sky-mixed").solve().providers["ats_return"][0]
     assert best.status == "infeasible" and "provider Z0" in best.reason
     assert f"{private + 4100 - fixed:,.0f}" in best.reason
@@ -85,10 +85,10 @@ def test_the_airlines_answer_as_the_definitions_say(tmp_path, seed):
     rates = np.random.default_rng(seed).choice([0, 40, 90, 700, 1e5], len(sky.owner)) * 1.0
     response = respond(sky.scenario(tmp_path).market, rates)
     _, _, airlines, units = sky.outcome(rates)
-    assert response.routing.units == pytest.approx(units, rel=1e-7, abs=1e-7)
+    assert response.assignment.units == pytest.approx(units, rel=1e-7, abs=1e-7)
     totals = response.totals
     assert totals.sales - totals.flying_cost - totals.fees == pytest.approx(airlines, abs=1e-3)
-    assert (response.routing.other_charges["routing_cost"] >= 0).all()
+    assert (response.assignment.charges >= response.fees - 1e-9).all()
 
 
 @pytest.mark.parametrize("seed", seeds(4, 55))
@@ -126,15 +126,16 @@ def test_each_measure_stays_below_its_ceilings(tmp_path, seed):
     market = sky.scenario(tmp_path, {"airlines.min_return": 1, "tax.domestic": 0.1}).market
     if seed % 2:
         shape = 2, market.size
-        curves = Curves(
+        curves = CurvedDemand(
             sky.a / 6 * rng.uniform(0.5, 1, shape),
             sky.choke * rng.uniform(0.5, 0.9, shape),
             np.array([[1.1], [2.5]]),
             rng.choice([0, 0.5, 3]),
         )
-        market = replace(market, demand=Demand.curved(curves), tax_aware=bool(seed % 3))
-    now = operating_point(market, rng.uniform(20, 300, len(sky.owner)))
-    problem = BestResponseProblem(now, 0, np.inf, ["welfare", "private", "welfare"][seed % 3])
+        market = changed(market, demand=curves, tax_aware=bool(seed % 3))
+    market = market.changed("tariff", max_rate=np.inf)
+    now = OperatingPoint(market, rng.uniform(20, 300, len(sky.owner)))
+    problem = BestResponseProblem(now, 0, ["welfare", "private", "welfare"][seed % 3])
     for start, width in ((0, problem.top), (0, 400), (150, 30), (rng.uniform(0, 1500), 2)):
         rates = start + (width or 1) * np.linspace(0, 1, 9) ** 2
         samples = [problem.at(rate) for rate in rates]

@@ -154,7 +154,9 @@ def test_every_charge_has_its_line_in_the_ledger(sky):
             routes["routing_cost"] @ routes["flights"],
         ]
     )
-    assert balance["airline costs"] == pytest.approx(now.market.flight_cost @ routes["flights"])
+    assert balance["airline costs"] == pytest.approx(
+        now.market.airlines.flight_cost @ routes["flights"]
+    )
     assert figures["fees_paid"] == pytest.approx(zones["rate"] @ zones["service_units"])
     assert balance["outside providers"] > 0
 

@@ -1,13 +1,11 @@
 """The bounds under a mean fare rate and with two rates: valid, and tight enough to prove."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from abm.economics.goal import Goal, scale_of
-from abm.economics.market import Tariff
 from abm.economics.response import respond
+from abm.economics.tariff import Tariff
 from abm.solvers.incumbent import Incumbent
 from abm.solvers.solve import search, solve
 from abm.solvers.two_rates import bound as triangles_bound
@@ -16,7 +14,7 @@ from abm.solvers.two_rates.triangles import NEXT, Triangles, measures
 from scenarios import load
 from tests.brute import best_at_fare_rate, best_by_programmes
 from tests.jumpy import jumpy_market
-from tests.markets import random_market
+from tests.markets import changed, random_market
 from tests.support import seeds
 
 # Seeds in which a jump limits the fare rate, or the fleet's limit ties with the arc after it.
@@ -27,7 +25,9 @@ def test_the_papers_private_provider_with_a_fee_per_route_is_proved():
     best = load("paper", {"ats.ownership": "private", "ats.scheme": "per_route"}).solve()
     assert best.status == "optimal"
     market = best.scenario.market
-    fare_rate = best.routes["fare"].max() / market.block_hours[best.routes["fare"].argmax()]
+    fare_rate = (
+        best.routes["fare"].max() / market.airlines.block_hours[best.routes["fare"].argmax()]
+    )
     assert best.objective == pytest.approx(best_at_fare_rate(market, fare_rate), rel=1e-5)
     assert best.objective >= best_by_programmes(market)
 
@@ -43,7 +43,7 @@ def test_no_linear_programme_beats_the_bound_on_fees_per_route(seed, size):
     slack = 3e-5 * scale_of(market, Goal.of(market).objective)
     assert solution.status == "optimal"
     assert rival is None or rival <= solution.bound + slack
-    fare_rate = solution.response.fares[0] / market.block_hours[0]
+    fare_rate = solution.response.fares[0] / market.airlines.block_hours[0]
     assert best_at_fare_rate(market, fare_rate) == pytest.approx(solution.objective, abs=slack)
 
 
@@ -57,7 +57,7 @@ def test_fees_per_route_under_a_mean_fare_rate_are_always_proved(size):
 
 def test_equally_good_fees_per_route_give_way_to_the_least():
     market = random_market(76, "per_route", "mean_rate")  # Its fleet is full with no fees at all.
-    assert market.ownership == "welfare"
+    assert market.providers.ownership[0] == "welfare"
     best = solve(market).response
     slack = Goal.of(market).scaled(market, best.totals)[1]
     assert best.fleet_price > 0 and best.totals.fees > 0
@@ -69,7 +69,7 @@ def test_equally_good_fees_per_route_give_way_to_the_least():
 def test_control_values_lie_above_every_measure_across_a_triangle(seed, cross):
     market, rng = random_market(seed, "faa", cross=cross, size=6), np.random.default_rng(seed)
     goal = Goal.of(market)
-    reach = np.median(market.closing_fee / market.block_hours).clip(0) * rng.random(2) * 2
+    reach = np.median(market.closing_fee / market.airlines.block_hours).clip(0) * rng.random(2) * 2
     corners = reach * (rng.random((8, 1, 2)) + rng.random((8, 3, 2)) * rng.random((8, 1, 1)))
     controls, _ = RouteFares(market, goal).controls(Triangles(corners, np.zeros(8, dtype=int)))
     for triangle, points in enumerate(rng.dirichlet(np.ones(3), (8, 6))):
@@ -101,7 +101,10 @@ def test_a_network_too_large_to_branch_on_is_bounded_by_a_fee_per_route(fares, m
     assert (market.tariff.max_rate, market.tariff.max_fee) == (np.inf, np.inf)
     proved = solve(market)
     monkeypatch.setattr(triangles_bound, "MAX_WORK", 0)
-    searched, free = solve(market), solve(replace(market, tariff=Tariff(None, market.block_hours)))
+    searched, free = (
+        solve(market),
+        solve(changed(market, tariff=Tariff(None, market.airlines.block_hours))),
+    )
     assert (proved.status, searched.status) == ("optimal", "feasible")
     assert searched.objective == pytest.approx(proved.objective, rel=1e-9)
     assert searched.bound == pytest.approx(free.bound, rel=1e-9)

@@ -1,20 +1,19 @@
 """Curved and segmented demand, against the reference cases and against the definitions."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from abm.economics.accounts import measure
-from abm.economics.curves import Curves
+from abm.economics.demand import CurvedDemand
 from abm.economics.goal import Goal
-from abm.economics.market import Demand, Tariff
 from abm.economics.response import respond
+from abm.economics.tariff import Tariff
 from abm.solvers.one_rate.independent_routes import IndependentRoutes
 from abm.solvers.solve import solve
 from scenarios import InputError, load
-from tests.markets import random_market
+from tests.markets import changed, random_market
 from tests.support import REFERENCE, case, seeds
 
 EXPECTED = json.loads((REFERENCE / "demand" / "expected.json").read_text())
@@ -26,23 +25,23 @@ def curved_market(seed):
     rng = np.random.default_rng(seed)
     market = random_market(seed, ["per_hour", "distance"][seed % 2])
     shape = (2, market.size) if rng.random() < 0.6 else (market.size,)
-    curves = Curves(
+    curves = CurvedDemand(
         market.demand.intercept / 3 * rng.uniform(0.1, 1, shape),
         market.demand.choke * rng.uniform(0.4, 1.2, shape),
         rng.uniform(0.7, 3, (2, 1) if len(shape) == 2 else 1),
         rng.choice([0, 0.3, 1, 2, 4]),
     )
-    market = replace(
+    market = changed(
         market,
-        demand=Demand.curved(curves),
+        demand=curves,
         fleet_hours=np.inf,
         competitors=rng.uniform(1.5, 5, market.size),
-        levy=rng.choice([0, 0.03]) * market.demand.choke.mean(),
+        per_passenger=rng.choice([0, 0.03]) * market.demand.choke.mean(),
     )
-    rate = rng.uniform(0, 0.3) * np.median(market.revenue_intercept / market.block_hours)
+    rate = rng.uniform(0, 0.3) * np.median(market.revenue_intercept / market.airlines.block_hours)
     totals = respond(market, market.tariff.allowed(np.array([rate]))).totals
     provider, airlines = (measure(market, f"{who}_return", totals) for who in ("ats", "airline"))
-    return replace(
+    return changed(
         market,
         ats_floor=provider + abs(provider) * rng.choice([-0.5, -0.01, 0.3]),
         airline_floor=airlines - abs(airlines) * rng.choice([1, 0.3, 0.01]),
@@ -51,19 +50,21 @@ def curved_market(seed):
 
 def by_definition(market, rates):
     """The objective and the floors' least slack at each rate, by bisection and quadrature."""
-    curves, bend = market.demand.curves, market.demand.curves.curvature
+    curves, bend = market.demand, market.demand.curvature
 
     def fare(share):
         drop = (share**bend - 1) / bend if bend else np.log(share)
         return curves.fare * (1 - drop / curves.elasticity)
 
     fees = market.tariff.base + rates[:, None, None] * market.tariff.units[:, 0]
-    cost = (market.flight_cost + fees) / market.load + market.levy
+    cost = (market.airlines.flight_cost + fees) / market.airlines.load + market.taxes.per_passenger
     low, high = -80 + 0 * cost * curves.fare, 10 + 0 * cost * curves.fare
     for _ in range(60):  # One more passenger brings a Cournot airline less than it costs.
         share = np.exp((low + high) / 2)
         erosion = fare(share * (1 + 1e-30j)).imag / 1e-30  # the exact derivative
-        pays = market.net_of_tax_share * (fare(share) + erosion / market.competitors) > cost
+        pays = (
+            market.net_of_tax_share * (fare(share) + erosion / market.airlines.competitors) > cost
+        )
         low, high = np.where(pays, np.log(share), low), np.where(pays, high, np.log(share))
 
     def total(each):
@@ -72,15 +73,22 @@ def by_definition(market, rates):
     nodes, weights = np.polynomial.legendre.leggauss(30)
     points = zip((nodes + 1) / 2, weights / 2, strict=True)
     surplus = total(sum(w * 4 * t**3 * fare(share * t**4) for t, w in points) - fare(share))
-    tax = total(market.tax * fare(share) + market.levy)
-    provider = total((fees - market.service_cost) / market.load) + market.tax_to_ats * tax
-    provider -= market.ats_fixed_cost
-    airlines = total(fare(share) - (market.flight_cost + fees) / market.load) - tax
-    slack = airlines - market.airline_floor
-    if market.ownership != "private":
-        slack = np.minimum(slack, provider - market.ats_floor)
-    welfare = surplus + provider + airlines + (1 - market.tax_to_ats) * tax
-    return {"public": total(1), "private": provider, "welfare": welfare}[market.ownership], slack
+    tax = total(market.taxes.ticket * fare(share) + market.taxes.per_passenger)
+    provider = (
+        total((fees - market.providers.cost_per_flight) / market.airlines.load)
+        + market.taxes.to_provider * tax
+    )
+    provider -= market.providers.total_fixed_cost
+    airlines = (
+        total(fare(share) - (market.airlines.flight_cost + fees) / market.airlines.load) - tax
+    )
+    slack = airlines - market.airlines.floor
+    if market.providers.ownership[0] != "private":
+        slack = np.minimum(slack, provider - market.providers.total_floor)
+    welfare = surplus + provider + airlines + (1 - market.taxes.to_provider) * tax
+    return {"public": total(1), "private": provider, "welfare": welfare}[
+        market.providers.ownership[0]
+    ], slack
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -95,14 +103,19 @@ def test_the_reference_cases(name):
 def test_no_rate_beats_the_optimum(seed):
     market = curved_market(seed)
     best, money = solve(market), 1e-7 * market.money_scale
-    top = min(market.tariff.ceiling[0], 30 * (market.revenue_intercept / market.block_hours).max())
+    top = min(
+        market.tariff.ceiling[0],
+        30 * (market.revenue_intercept / market.airlines.block_hours).max(),
+    )
     objective, slack = by_definition(market, top * np.linspace(0, 1, 1500) ** 3)
     if best.status == "infeasible":
         assert best.proved and slack.max() < money
         return
     # Where a concave curve ends it is vertical, so the rate counts only up to rounding.
     values, spares = by_definition(market, best.response.rates * (1 + np.array([-1e-11, 1e-11])))
-    tolerance = 1e-6 * abs(best.objective) + (1e-9 if market.ownership == "public" else money)
+    tolerance = 1e-6 * abs(best.objective) + (
+        1e-9 if market.providers.ownership[0] == "public" else money
+    )
     assert best.status == "optimal" or np.ptp(values) > tolerance
     assert values.min() - tolerance <= best.objective <= values.max() + tolerance
     assert spares.max() > -money
@@ -124,9 +137,9 @@ def test_the_measures_stay_below_their_ceilings(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_straight_curves_give_what_the_linear_solver_does(seed):
-    market = replace(random_market(seed, "distance"), fleet_hours=np.inf)
+    market = changed(random_market(seed, "distance"), fleet_hours=np.inf)
     linear = solve(market)
-    curved = solve(replace(market, demand=Demand.curved(market.demand.as_curves)))
+    curved = solve(changed(market, demand=market.demand.as_curves))
     assert curved.status == linear.status
     assert curved.objective == pytest.approx(linear.objective, rel=1e-7)
 
@@ -137,10 +150,12 @@ def test_straight_curves_give_what_the_linear_solver_does(seed):
     [("per_hour", "per_route"), ("per_route", "per_route"), ("per_hour", "mean_rate")],
 )
 def test_to_airlines_a_tax_per_passenger_is_a_cost(scheme, fares, seed):
-    market = replace(random_market(seed, scheme, fares), tax_to_ats=0.0, ownership="private")
+    market = changed(random_market(seed, scheme, fares), tax_to_ats=0.0, ownership="private")
     levy = 0.05 * market.demand.choke.min()
-    taxed = solve(replace(market, levy=levy))
-    dearer = solve(replace(market, flight_cost=market.flight_cost + levy * market.load))
+    taxed = solve(changed(market, per_passenger=levy))
+    dearer = solve(
+        changed(market, flight_cost=market.airlines.flight_cost + levy * market.airlines.load)
+    )
     assert taxed.status == dearer.status
     assert taxed.objective == pytest.approx(dearer.objective, rel=1e-6)
 
@@ -213,11 +228,11 @@ def test_a_fuel_shock_touches_only_fuel(study, us):
     fuel = {"kind": "fuel", "round": 1, "factor": 1.5}
     dearer = {"kind": "airline_cost", "round": 2, "factor": 2}
     scenario = load(study(table, "[airlines]\ncompetitors=3"), {"shocks": [fuel, dearer]})
-    [cost] = scenario.market.flight_cost
-    costs = [scenario.market_in(number).flight_cost[0] for number in (1, 2)]
+    [cost] = scenario.market.airlines.flight_cost
+    costs = [scenario.market_in(number).airlines.flight_cost[0] for number in (1, 2)]
     assert costs == pytest.approx([cost + 1000, 2 * (cost + 1000)])
-    shocked = us.changed({"shocks": [fuel]}).market_in(1).flight_cost
-    assert 0.2 < (shocked.sum() / us.market.flight_cost.sum() - 1) / 0.5 < 0.35
+    shocked = us.changed({"shocks": [fuel]}).market_in(1).airlines.flight_cost
+    assert 0.2 < (shocked.sum() / us.market.airlines.flight_cost.sum() - 1) / 0.5 < 0.35
     with pytest.raises(InputError, match="fuel_cost is above the whole cost of a flight on A-B"):
         load(study(table.replace("2000", "99000"), "[airlines]\ncompetitors=3"))
 
@@ -225,8 +240,8 @@ def test_a_fuel_shock_touches_only_fuel(study, us):
 @pytest.mark.parametrize("seed", seeds(12, 150))
 def test_no_fees_by_route_beat_their_bound(seed):
     hourly = curved_market(2 * seed)
-    caps = np.minimum(hourly.tariff.ceiling * hourly.block_hours, hourly.tariff.max_fee)
-    market = replace(hourly, tariff=Tariff(None, hourly.block_hours, max_fee=caps))
+    caps = np.minimum(hourly.tariff.ceiling * hourly.airlines.block_hours, hourly.tariff.max_fee)
+    market = changed(hourly, tariff=Tariff(None, hourly.airlines.block_hours, max_fee=caps))
     best, goal, rng = solve(market), Goal.of(market), np.random.default_rng(seed)
     start = best.response.rates
     trials = [solve(hourly).response.fees, *start * rng.lognormal(0, 0.1, (200, market.size))]

@@ -6,7 +6,7 @@ import mesa
 import numpy as np
 import pytest
 
-from abm.agents.airlines import Airlines
+from abm.agents.airline import Airline
 from abm.economics.accounts import measure, payments
 from abm.economics.response import respond
 from abm.stationarity import is_steady, lasting_period
@@ -30,19 +30,17 @@ def test_a_shock_reaches_adaptive_airlines_only_through_bookings(name):
 
 
 def test_adaptive_airlines_are_never_handed_the_true_demand(monkeypatch):
-    handed, respond = [], Airlines.respond
+    handed, schedule = [], Airline.schedule
 
-    def noted(self, market, rates):
-        handed.append(market.demand)
-        return respond(self, market, rates)
+    def noted(self, number, names, supply, demand, rates):
+        handed.append((hasattr(supply, "demand"), demand))
+        return schedule(self, number, names, supply, demand, rates)
 
-    monkeypatch.setattr(Airlines, "respond", noted)
+    monkeypatch.setattr(Airline, "schedule", noted)
     model = case("demand/five-all-public", ADAPTIVE | SURGE).model()
     for _ in range(3):
         model.step()
-    assert len(handed) == 4
-    assert all(np.isnan(x.intercept).all() and x.curves is None for x in handed)
-    assert model.airlines.markets.usual is model.base_market.demand is not model.market.demand
+    assert handed == [(False, None)] * 4
 
 
 def test_airlines_find_a_market_again_after_it_vanished():
@@ -60,7 +58,7 @@ def test_costs_reach_fares_gradually_and_the_accounts_at_once():
         1 - 0.75 ** np.arange(1, 4), rel=1e-5
     )
     routes, now = run.routes_in(2), run.rounds.iloc[2]
-    costs = (1.1 * scenario.market.flight_cost + routes["fee"]) @ routes["flights"]
+    costs = (1.1 * scenario.market.airlines.flight_cost + routes["fee"]) @ routes["flights"]
     assert now["airline_return"] == pytest.approx(
         (0.93 * now["mean_fare"] - 12) * now["passengers"] - costs
     )
@@ -118,7 +116,7 @@ def test_every_payment_has_a_payer_and_a_payee():
     for _ in range(4):
         model.step()
         balance = defaultdict(float)
-        for payer, payee, amount in payments(model.market, model.outcome.totals):
+        for payer, payee, amount in payments(model.market, model.outcome.traffic.totals):
             balance[payer] -= amount
             balance[payee] += amount
         paid = sum(group.fare * group.booked for group in model.passengers)

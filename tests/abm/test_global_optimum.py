@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from abm.economics.accounts import measure
+from abm.economics.demand import LinearDemand
 from abm.economics.goal import Goal
-from abm.economics.market import Demand
 from abm.economics.response import respond
 from abm.solvers.one_rate import closures
 from abm.solvers.solve import solve
 from tests.brute import best_by_search
-from tests.markets import random_market
+from tests.markets import changed, random_market
 from tests.scip import solve_with_scip
 from tests.support import seeds
 
@@ -28,9 +28,9 @@ def check(market, rival, must_prove):
         assert solution.proved or not must_prove
         return solution
     totals, rates, money = solution.response.totals, solution.response.rates, market.money_scale
-    assert measure(market, "airline_return", totals) >= market.airline_floor - 1e-10 * money
-    if market.ownership != "private":
-        assert measure(market, "ats_return", totals) >= market.ats_floor - 1e-10 * money
+    assert measure(market, "airline_return", totals) >= market.airlines.floor - 1e-10 * money
+    if market.providers.ownership[0] != "private":
+        assert measure(market, "ats_return", totals) >= market.providers.total_floor - 1e-10 * money
     assert (rates >= 0).all() and (rates <= market.tariff.max_rate).all()
     assert (solution.response.fees <= market.tariff.max_fee * (1 + 1e-12)).all()
     if rival is not None:
@@ -41,7 +41,9 @@ def check(market, rival, must_prove):
 
 
 def slack(market):
-    return 3e-7 * (market.traffic_scale if market.ownership == "public" else market.money_scale)
+    return 3e-7 * (
+        market.traffic_scale if market.providers.ownership[0] == "public" else market.money_scale
+    )
 
 
 def against_scip(market, must_prove=True):
@@ -108,7 +110,9 @@ def test_cross_effects_under_a_mean_fare_rate_against_a_grid(seed):
     market = random_market(seed, "per_hour", "mean_rate", cross=True)
     goal, top = (
         Goal.of(market),
-        min(market.tariff.ceiling[0], np.max(market.revenue_intercept / market.block_hours)),
+        min(
+            market.tariff.ceiling[0], np.max(market.revenue_intercept / market.airlines.block_hours)
+        ),
     )
     outcomes = [respond(market, np.array([rate])).totals for rate in np.linspace(0, top, 400)]
     feasible = [
@@ -125,32 +129,35 @@ def test_many_routes_that_differ_only_in_their_caps():
 
 
 def test_routes_beyond_one_block_are_all_counted():
-    small = replace(
+    small = changed(
         random_market(3, size=5),
         fleet_hours=np.inf,
         ats_fixed_cost=0.0,
         ownership="public",
         tax=0.1,
     )
-    small = replace(small, ats_floor=0.01 * small.money_scale, airline_floor=0.0)
+    small = changed(small, ats_floor=0.01 * small.money_scale, airline_floor=0.0)
     copies = 9000
     for tariff in (
         replace(small.tariff, max_fee=np.inf),
         random_market(3, "per_hour", size=5).tariff,
     ):
-        one = replace(small, tariff=replace(tariff, max_fee=np.inf, max_rate=np.inf))
-        hours = np.tile(one.block_hours, copies)
-        many = replace(
+        one = changed(small, tariff=replace(tariff, max_fee=np.inf, max_rate=np.inf))
+        hours = np.tile(one.airlines.block_hours, copies)
+        many = changed(
             one,
             **{
-                n: np.tile(getattr(one, n), copies)
-                for n in ("block_hours", "load", "seats", "flight_cost", "service_cost")
+                n: np.tile(getattr(one.airlines, n), copies)
+                for n in ("block_hours", "load", "seats", "flight_cost")
             },
-            demand=Demand(np.tile(one.demand.intercept, copies), np.tile(one.demand.slope, copies)),
+            service_cost=np.tile(one.providers.cost_per_flight, copies),
+            demand=LinearDemand(
+                np.tile(one.demand.intercept, copies), np.tile(one.demand.slope, copies)
+            ),
             tariff=replace(one.tariff, pattern=hours)
             if tariff.units is None
             else replace(one.tariff, units=hours[:, None]),
-            ats_floor=one.ats_floor * copies,
+            ats_floor=one.providers.total_floor * copies,
         )
         assert solve(many).status == "optimal"
         assert solve(many).objective == pytest.approx(copies * solve(one).objective, rel=1e-9)

@@ -1,5 +1,4 @@
 import gc
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,9 +6,10 @@ import pytest
 from abm.agents.policies.belief import Belief
 from abm.agents.policies.learning import Learning
 from abm.agents.policies.risk_sharing import borne_by_provider
-from abm.economics.market import Demand
+from abm.economics.demand import LinearDemand
 from abm.model import MarketModel
 from scenarios import InputError, Policy, load
+from tests.markets import changed
 from tests.support import EXPECTED, case
 
 LEARNABLE = [
@@ -58,7 +58,7 @@ def test_the_learner_cannot_see_the_true_demand():
     scenario = case("six-public-hour")
     true = scenario.market.demand
     first, second = (scenario.model(policy=Spy(Belief(2 * true.slope))) for _ in range(2))
-    second.market = replace(second.market, demand=Demand(3 * true.intercept, 2 * true.slope))
+    second.market = changed(second.market, demand=LinearDemand(3 * true.intercept, 2 * true.slope))
     first.step()
     second.step()
     assert first.provider.rates == second.provider.rates > 0

@@ -1,11 +1,9 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from abm.diagnosis import pass_through
 from abm.economics.response import respond
-from tests.markets import random_market
+from tests.markets import changed, random_market
 from tests.support import case
 
 
@@ -15,12 +13,15 @@ def some_rates(market, rng):
 
 def profit(market, fees, fares, passengers):
     return (
-        market.net_of_tax_share * fares - (market.flight_cost + fees) / market.load
+        market.net_of_tax_share * fares
+        - (market.airlines.flight_cost + fees) / market.airlines.load
     ) @ passengers
 
 
 def fits(market, passengers):
-    return market.block_hours @ (passengers / market.load) <= market.fleet_hours * (1 + 1e-12)
+    return market.airlines.block_hours @ (
+        passengers / market.airlines.load
+    ) <= market.airlines.fleet_hours * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("cross", [False, True])
@@ -28,7 +29,7 @@ def fits(market, passengers):
 def test_no_change_of_fares_beats_the_response(seed, cross):
     rng, market = (
         np.random.default_rng(seed),
-        replace(random_market(seed, cross=cross), competitors=1),
+        changed(random_market(seed, cross=cross), competitors=1),
     )
     best = respond(market, some_rates(market, rng))
     matrix = market.demand.matrix if cross else np.diag(market.demand.slope)
@@ -40,7 +41,9 @@ def test_no_change_of_fares_beats_the_response(seed, cross):
             best.passengers + size * rng.normal(size=market.size) * market.demand.intercept
         ).clip(0)
         if not fits(market, passengers):
-            passengers *= market.fleet_hours / (market.block_hours @ (passengers / market.load))
+            passengers *= market.airlines.fleet_hours / (
+                market.airlines.block_hours @ (passengers / market.airlines.load)
+            )
         fares = np.linalg.solve(matrix, market.demand.intercept - passengers)
         assert profit(market, best.fees, fares, passengers) <= earned + 1e-12 * market.money_scale
 
@@ -66,7 +69,7 @@ def test_the_same_with_cross_effects(seed):
     best, demand, hours = (
         respond(market, some_rates(market, rng)),
         market.demand,
-        market.block_hours,
+        market.airlines.block_hours,
     )
     diverted = np.diag(demand.slope) - demand.matrix
     earned = profit(market, best.fees, best.fares, best.passengers)
@@ -84,7 +87,7 @@ def test_the_same_with_cross_effects(seed):
 
 @pytest.mark.parametrize("competitors", [2, 5])
 def test_no_competitor_gains_by_changing_its_own_seats(competitors):
-    market = replace(case("six-public-hour").market, competitors=competitors)
+    market = changed(case("six-public-hour").market, competitors=competitors)
     best = respond(market, np.array([500.0]))
     own = best.passengers / competitors
     for change in (-1.0, 1.0):
@@ -98,9 +101,9 @@ def test_no_competitor_gains_by_changing_its_own_seats(competitors):
     "name", ["six-public-hour", "six-public-hour-mean", "six-public-hour-cross"]
 )
 def test_the_fleet_price_is_the_worth_of_one_more_hour(name):
-    market = replace(case(name).market, fleet_hours=60.0)
+    market = changed(case(name).market, fleet_hours=60.0)
     small, large = (
-        respond(replace(market, fleet_hours=h), np.array([100.0])) for h in (60, 60.0001)
+        respond(changed(market, fleet_hours=h), np.array([100.0])) for h in (60, 60.0001)
     )
     gain = profit(market, large.fees, large.fares, large.passengers) - profit(
         market, small.fees, small.fares, small.passengers
@@ -124,6 +127,6 @@ def test_a_full_fleet_passes_nothing_through():
 
 def test_the_papers_fare_rate_before_any_fee():
     market = case("paper-public-hour-mean").market
-    assert respond(market, np.zeros(1)).fares / market.block_hours == pytest.approx(
+    assert respond(market, np.zeros(1)).fares / market.airlines.block_hours == pytest.approx(
         3009.42, abs=0.005
     )

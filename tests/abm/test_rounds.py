@@ -23,7 +23,7 @@ def test_the_model_is_mesa_with_three_kinds_of_agent():
     model.step()
     assert isinstance(model, mesa.Model)
     counts = {kind.__name__: len(agents) for kind, agents in model.agents_by_type.items()}
-    assert counts == {"Provider": 1, "Airlines": 1, "Passengers": 14}
+    assert counts == {"Provider": 1, "Airline": 1, "Passengers": 14}
     assert model.datacollector.get_model_vars_dataframe()["round"].tolist() == [0, 1]
 
 
@@ -36,8 +36,8 @@ def test_the_agents_bookings_set_the_accounts():
     assert model.figures["passengers"] == pytest.approx(
         sum(group.booked for group in model.passengers)
     )
-    assert model.figures["passengers"] < 0.999 * market.load @ airlines.flights
-    costs = (market.flight_cost + airlines.fees) @ airlines.flights
+    assert model.figures["passengers"] < 0.999 * market.airlines.load @ airlines.flights
+    costs = (market.airlines.flight_cost + airlines.fees) @ airlines.flights
     assert model.figures["airline_return"] == pytest.approx(0.9 * sales - costs)
 
 
@@ -96,7 +96,7 @@ def test_slow_airlines_still_stay_within_a_fleet_that_shrinks():
     scenario = case(
         "six-public-hour-fleet", {**FIXED, "airlines.max_flight_change": 0.1, "shocks": shocks}
     )
-    hours = by_round(scenario.run(), "flights") @ scenario.market.block_hours
+    hours = by_round(scenario.run(), "flights") @ scenario.market.airlines.block_hours
     assert hours[2:].max() == pytest.approx(35)
 
 

@@ -129,7 +129,7 @@ def test_a_shock_to_one_zone_leaves_the_others_costs():
     live = LiveMarket(SKY)
     live.shock("provider_cost", 1.25, "dearer", zone=1)
     live.step()
-    costs = live.inner.market.airspace.fixed_cost / live.study.market.airspace.fixed_cost
+    costs = live.inner.market.providers.fixed_cost / live.study.market.providers.fixed_cost
     assert costs.tolist() == pytest.approx([1, 1.25, 1])
     assert pixels(live.pictures.provider_rates().png).std() > 0
 

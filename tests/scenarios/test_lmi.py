@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import cvxpy
 import numpy as np
 import pytest
@@ -10,6 +8,7 @@ from abm.solvers.solve import solve
 from scenarios.studies.paper.figures import two_route_market
 from scenarios.studies.paper.lmi import lmi_oracle, quadratic_as_lmi
 from scenarios.studies.paper.matrix_form import PaperForm
+from tests.markets import changed
 from tests.support import case, seeds
 
 
@@ -67,4 +66,4 @@ def test_it_refuses_what_is_not_convex_or_outside_the_papers_assumptions():
     with pytest.raises(ValueError, match="not concave"):
         quadratic_as_lmi(np.diag([-1.0, 0.1]), np.zeros(2), 1.0)
     with pytest.raises(ValueError, match="fleet slack"):
-        PaperForm(replace(case("six-public-hour").market, fleet_hours=10))
+        PaperForm(changed(case("six-public-hour").market, fleet_hours=10))

@@ -73,7 +73,7 @@ def test_bad_cross_effects(study, links, message):
     [
         ("[ats\n", "not valid TOML.*line 1"),
         ("", r"network\.routes is missing"),
-        ("format_version = 3\nnew = 1", "Upgrade skytoll"),
+        ("format_version = 99\nnew = 1", "Upgrade skytoll"),
     ],
 )
 def test_bad_scenario_files(tmp_path, content, message):
@@ -92,14 +92,14 @@ def test_scenario_files_saved_on_windows(study, encoding):
 def test_keys_left_out_mean_no_limits_no_tax_and_no_costs(study):
     scenario = load(study(), {"airlines.competitors": np.int64(1)})
     market = scenario.market
-    assert (market.fleet_hours, market.tariff.max_rate) == (np.inf, np.inf)
-    assert (market.tax, market.ats_floor, market.airline_floor, market.ats_fixed_cost) == (
-        0,
-        0,
-        0,
-        0,
+    assert (market.airlines.fleet_hours, market.tariff.max_rate) == (np.inf, np.inf)
+    assert market.taxes.ticket == market.airlines.floor == 0
+    assert market.providers.total_floor == market.providers.total_fixed_cost == 0
+    assert (market.airlines.fares, market.airlines.tax_aware, market.airlines.competitors) == (
+        "per_route",
+        True,
+        1,
     )
-    assert (market.fares, market.tax_aware, market.competitors) == ("per_route", True, 1)
     assert scenario.solve().rates.tolist() == [0]
 
 
@@ -195,7 +195,7 @@ def test_a_misspelt_optional_column_is_pointed_out(study):
 def test_what_ifs_share_the_network_and_any_calibration_that_still_holds(us):
     floor, elastic = us.changed({"ats.min_return": 1}), us.changed({"calibration.elasticity": -1.6})
     assert floor.network is elastic.network is us.network
-    assert floor.graph is us.graph is not elastic.graph
+    assert floor._calibrated is us._calibrated is not elastic._calibrated
     assert us.run(rounds=0).scenario.market is us.market
 
 

@@ -49,7 +49,7 @@ def test_a_folder_of_each_format_version_still_opens_and_reruns(version, tables)
 
 def test_a_folder_from_a_later_release_is_refused(paper_run, tmp_path):
     save_run(paper_run, tmp_path, plots=False)
-    (tmp_path / "summary.json").write_text('{"format_version": 3}')
+    (tmp_path / "summary.json").write_text('{"format_version": 99}')
     with pytest.raises(InputError, match="Upgrade"):
         load_run(tmp_path)
 

@@ -154,7 +154,7 @@ def test_fee_caps_and_provider_costs_by_route(study):
     )
     assert capped.solve().binding == ["max_fee"]
     costed = load(study(with_column("ats_cost_per_flight", [1000, "", "", "", "", ""]), COSTS))
-    assert costed.market.service_cost[:2].tolist() == pytest.approx([1000, 120 * 3.84])
+    assert costed.market.providers.cost_per_flight[:2].tolist() == pytest.approx([1000, 120 * 3.84])
 
 
 def test_only_a_public_provider_takes_a_lower_international_fee(study):
@@ -185,9 +185,10 @@ def test_demand_that_rises_with_frequency_reduces_to_a_steeper_line(study):
 def test_cross_effects_under_a_mean_fare_rate_follow_the_papers_48():
     scenario = case("six-public-hour-cross", {"ats.min_return": -1e9})
     market = scenario.market
-    hours, matrix = market.block_hours, market.demand.matrix
+    hours, matrix = market.airlines.block_hours, market.demand.matrix
     wanted = (
-        0.9 * hours @ market.demand.intercept + (market.flight_cost / market.load) @ matrix @ hours
+        0.9 * hours @ market.demand.intercept
+        + (market.airlines.flight_cost / market.airlines.load) @ matrix @ hours
     ) / (1.8 * hours @ matrix @ hours)
     routes = scenario.changed({"airlines.fares": "mean_rate"}).solve().routes
     assert routes["fare"].tolist() == pytest.approx(wanted * hours)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from abm.agents.policies.policy import Observation
-from abm.economics.market import Demand
+from abm.agents.provider_view import Observation
+from abm.economics.demand import Demand, LinearDemand
 from network.arrays import Array
 
 MIN_MOVE = 1e-8  # a smaller relative change of fare says nothing about the slope
@@ -55,18 +55,20 @@ class Belief:
     def demand(self) -> Demand:
         """The believed demand. A route never seen open is given the benefit of the doubt."""
         choke = np.fmin(self.fare + self.passengers / self.slope, self.closed_at)
-        return Demand(self.slope * np.where(np.isfinite(choke), choke, 0.0), self.slope)
+        return LinearDemand(self.slope * np.where(np.isfinite(choke), choke, 0.0), self.slope)
 
 
 def _fares_refused(seen: Observation) -> Array:
     """For each route, a fare that its demand must end below if it was closed."""
-    market, flown = seen.market, (seen.flights > 0) & ~seen.held_back
-    if market.fares == "mean_rate" and flown.any():
-        refused: Array = (seen.fares / market.block_hours)[flown].max() * market.block_hours
+    market, flown = seen.market.supply, (seen.flights > 0) & ~seen.held_back
+    if market.airlines.fares == "mean_rate" and flown.any():
+        refused: Array = (seen.fares / market.airlines.block_hours)[
+            flown
+        ].max() * market.airlines.block_hours
         return refused
-    if market.block_hours @ seen.flights >= market.fleet_hours * (1 - 1e-9):
+    if market.airlines.block_hours @ seen.flights >= market.airlines.fleet_hours * (1 - 1e-9):
         return np.full(market.size, np.inf)  # It may only have lost its aircraft to a better route.
-    break_even: Array = (seen.planned_cost + market.levy * market.load) / (
-        market.net_of_tax_share * market.load
+    break_even: Array = (seen.planned_cost + market.taxes.per_passenger * market.airlines.load) / (
+        market.net_of_tax_share * market.airlines.load
     )
     return break_even

@@ -7,14 +7,28 @@ return z·U + Y − fixed costs is a quadratic.
 
 import numpy as np
 
-from abm.agents.policies.policy import Observation, Policy, PolicySettings, View
-from abm.economics.accounts import Totals, measure
-from abm.economics.market import Market
+from abm.agents.policies.policy import Policy, PolicySettings
+from abm.agents.provider_view import Observation, ProviderView
+from abm.economics.accounts import Totals
 from abm.solvers.piecewise_quadratic import Pieces, best_point
 from network.arrays import Array
 
 MAX_TRAFFIC_CHANGE = 0.05  # that it means to cause in one step
 MIN_SPREAD = 0.02  # in its past rates, as a share of the rise that would end all traffic
+GOLDEN_RATIO = (1 + 5**0.5) / 2
+_NO_TRAFFIC = Totals(one=1.0)
+
+
+def probe_sign(provider: int, rounds_probed: int, length: int) -> int:
+    """+1 or −1: in each cycle a provider probes up for `length` rounds, and down for as many.
+
+    Providers who probed together could not tell their own effect from their neighbours'. So each
+    starts at its own point of the cycle, spread by the golden ratio, and swaps up and down in its
+    own cycles, by a Walsh function. Provider 0 simply alternates.
+    """
+    start = round(2 * length * (provider * GOLDEN_RATIO % 1))
+    cycle, half = divmod((rounds_probed + start) // length, 2)
+    return -1 if (half + (provider & cycle * 37).bit_count()) % 2 else 1
 
 
 class Lines:
@@ -64,16 +78,16 @@ class Lines:
 class Estimating(Policy):
     """Steps towards the best rate on its fit, and probes around it unless a floor fixes it."""
 
-    def __init__(self, terms: PolicySettings) -> None:
-        self.terms = terms
+    def __init__(self, settings: PolicySettings) -> None:
+        self.settings = settings
         self.lines: Lines | None = None
         self.centre = 0.0  # the rate without its probe
         self.probing, self.rounds_probed = False, 0
 
     @classmethod
-    def from_settings(cls, terms: PolicySettings) -> "Estimating":
+    def from_settings(cls, settings: PolicySettings) -> "Estimating":
         """Start from the prior's slope."""
-        return cls(terms)
+        return cls(settings)
 
     def observe(self, outcome: Observation) -> None:
         """Refit the lines. A round with no traffic is off them, and is left out."""
@@ -82,17 +96,17 @@ class Estimating(Policy):
             self.centre = rate
         if not units:
             return
-        other = outcome.ats_return - rate * units - _fixed_return(outcome.market)
+        other = outcome.ats_return - rate * units - outcome.market.own_return(_NO_TRAFFIC)
         figures = np.array([units, other, outcome.airline_return])
         if self.lines:
             # On a floor, an error in the height costs in proportion. At a peak it hardly matters.
             self.lines.add(rate, figures, follow_closely=not self.probing)
             return
-        slope = -self.terms.prior_unit_slope
+        slope = -self.settings.prior_unit_slope
         prior = np.array([slope, slope * other / units, -units])
-        self.lines = Lines(rate, figures, prior, self.terms.forgetting)
+        self.lines = Lines(rate, figures, prior, self.settings.forgetting)
 
-    def target(self, view: View) -> float:
+    def target(self, view: ProviderView) -> float:
         """The best rate on the fit. It cannot see surplus, so `welfare` aims as `public` does."""
         self.probing = False
         if not (self.lines and view.last.units):
@@ -101,10 +115,12 @@ class Estimating(Policy):
         (units, other, airlines), slopes = lines.at(0.0), lines.slopes
         top = min(float(market.tariff.ceiling[0]), lines.rate + lines.reach)
         money = max(lines.height[0] * top, 1e-300)
-        earned = np.array([other + _fixed_return(market), units + slopes[1], slopes[0]]) / money
+        earned = (
+            np.array([other + market.own_return(_NO_TRAFFIC), units + slopes[1], slopes[0]]) / money
+        )
         provider_floor = earned - [market.ats_floor / money, 0, 0]
         airline_floor = np.array([airlines - market.airline_floor, slopes[2], 0.0]) / money
-        if market.airspace and market.airspace.providers > 1:  # It is then nobody's to keep.
+        if len(market.supply.providers) > 1:  # It is then nobody's to keep.
             airline_floor *= 0
         lowest = np.array([0.0, -1 / (top or 1.0), 0.0])
 
@@ -120,7 +136,7 @@ class Estimating(Policy):
         self.probing = rate == best(earned)
         return 0.0 if np.isnan(rate) else rate
 
-    def move(self, view: View, target: Array, adjustment: float) -> Array:
+    def move(self, view: ProviderView, target: Array, adjustment: float) -> Array:
         """A limited step, and then the probe: some rounds above the centre, and as many below."""
         step = adjustment * (float(target[0]) - self.centre)
         if self.lines and view.last.units:
@@ -129,13 +145,13 @@ class Estimating(Policy):
         self.centre += step
         if not self.probing:
             return np.array([self.centre])
-        # These patterns of signs are Walsh's, of which no two are correlated.
-        turn = self.rounds_probed // self.terms.probe_rounds
-        sign = (-1) ** (turn & (2 * self.terms.probe_pattern + 1)).bit_count()
+        sign = probe_sign(
+            self.settings.probe_pattern, self.rounds_probed, self.settings.probe_rounds
+        )
         self.rounds_probed += 1
-        return np.array([self.centre * (1 + sign * self.terms.probe)])
+        return np.array([self.centre * (1 + sign * self.settings.probe)])
 
-    def expected_units(self, view: View, rates: Array) -> float:
+    def expected_units(self, view: ProviderView, rates: Array) -> float:
         """The units on the fitted line."""
         return float(self.lines.at(float(rates[0]))[0]) if self.lines else np.nan
 
@@ -146,17 +162,13 @@ class Estimating(Policy):
     @property
     def memory(self) -> Array:
         """The centre, the line's height, and the progress of the probe, which never rests."""
-        height = self.lines.height[0] / self.terms.prior_unit_slope if self.lines else 0.0
-        progress = self.rounds_probed / self.terms.probe_rounds % 2
-        return np.array([self.centre, height, self.centre * self.terms.probe * progress])
+        height = self.lines.height[0] / self.settings.prior_unit_slope if self.lines else 0.0
+        progress = self.rounds_probed / self.settings.probe_rounds % 2
+        return np.array([self.centre, height, self.centre * self.settings.probe * progress])
 
     @memory.setter
     def memory(self, values: Array) -> None:
         self.centre = float(values[0])
         if self.lines:
-            units = values[1] * self.terms.prior_unit_slope
+            units = values[1] * self.settings.prior_unit_slope
             self.lines.height = np.array([units, *self.lines.height[1:]])
-
-
-def _fixed_return(market: Market) -> float:
-    return float(measure(market, "ats_return", Totals(one=1.0)))

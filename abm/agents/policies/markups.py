@@ -10,9 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from abm.agents.policies.policy import Observation
-from abm.economics.curves import Curves, by_route, fare_by_route
-from abm.economics.market import Demand
+from abm.agents.provider_view import Observation
+from abm.economics.demand import CurvedDemand, Demand, LinearDemand, by_route, fare_by_route
 from network.arrays import Array
 
 MIN_MOVE = 1e-8  # a smaller relative change of fare says nothing about the curvature
@@ -26,7 +25,7 @@ class Markups:
 
     def __init__(self, prior_slopes: Array) -> None:
         self.prior_slopes = prior_slopes
-        self.curves: Curves | None = None
+        self.curves: CurvedDemand | None = None
         self.last_fares = self.last_costs = np.zeros(0)
         self.largest_move = MIN_MOVE
 
@@ -41,14 +40,16 @@ class Markups:
 
     def update(self, seen: Observation) -> None:
         """Refit to one more round."""
-        market = seen.market
-        costs = (seen.planned_cost / market.load + market.levy) / market.net_of_tax_share
+        market, airlines = seen.market.supply, seen.market.supply.airlines
+        costs = (
+            seen.planned_cost / airlines.load + market.taxes.per_passenger
+        ) / market.net_of_tax_share
         is_open = seen.segment_fares > costs + 1e-9 * np.abs(costs)
         fares = np.where(is_open, seen.segment_fares, np.nan)
         unknown = np.full(fares.shape, np.inf)
-        before = self.curves or Curves(np.zeros(fares.shape), unknown, 1.0, 1.0)
+        before = self.curves or CurvedDemand(np.zeros(fares.shape), unknown, 1.0, 1.0)
         before = replace(
-            before, curvature=self._curvature(before, fares, costs, market.competitors)
+            before, curvature=self._curvature(before, fares, costs, airlines.competitors)
         )
         self.last_fares, self.last_costs = fares, costs
 
@@ -56,8 +57,8 @@ class Markups:
         booked = np.where(is_open, seen.segment_passengers, 0.0)
         usable = is_open & ~seen.held_back & (by_route(booked) > 0)
         share = np.divide(booked, by_route(booked), out=np.zeros(fares.shape), where=usable)
-        planned = share * seen.flights * market.load
-        elasticity = fares / (market.competitors * (fares - costs))
+        planned = share * seen.flights * airlines.load
+        elasticity = fares / (airlines.competitors * (fares - costs))
 
         # A market that is closed against expectation is taken to end just at this cost.
         ending = np.maximum(costs, 1e-9)
@@ -66,7 +67,7 @@ class Markups:
         def updated(shown: Array, doubtful: Array | float, earlier: Array | float) -> Array:
             return np.where(usable, shown, np.where(surprising, doubtful, earlier))
 
-        self.curves = Curves(
+        self.curves = CurvedDemand(
             updated(planned, self.prior_slopes * ending / 2, before.passengers),
             updated(fares, ending / 2, before.fare),
             updated(elasticity, -before.end, before.elasticity),
@@ -79,15 +80,13 @@ class Markups:
         curves = replace(self.curves, fare=np.nan_to_num(self.curves.fare, posinf=1.0))
         if not self.fitted:
             fares = fare_by_route(curves.fare, curves.passengers)
-            return Demand(
+            return LinearDemand(
                 by_route(curves.passengers) + self.prior_slopes * fares, self.prior_slopes
             )
-        demand = Demand.curved(curves)
-        straight = curves.curvature == 1 and not demand.segmented
-        return replace(demand, curves=None) if straight else demand
+        return curves.as_lines if curves.curvature == 1 and not curves.segmented else curves
 
     def _curvature(
-        self, before: Curves, fares: Array, costs: Array, competitors: Array | float
+        self, before: CurvedDemand, fares: Array, costs: Array, competitors: Array | float
     ) -> float:
         """From the largest change of a fare so far, which has the least rounding in it."""
         if not self.last_fares.size:

@@ -1,12 +1,9 @@
 """Policies that know demand and solve the provider's problem."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from abm.agents.policies.policy import Policy, PolicySettings, View
-from abm.economics.response import units_at
-from abm.solvers.solve import best_rates
+from abm.agents.policies.policy import Policy, PolicySettings
+from abm.agents.provider_view import ProviderView
 from network.arrays import Array
 
 
@@ -15,13 +12,13 @@ class Informed(Policy):
 
     sees_demand = True
 
-    def target(self, view: View) -> Array:
+    def target(self, view: ProviderView) -> Array:
         """The optimal rates."""
-        return best_rates(view.market)
+        return view.market.best_rates(view.market.demand)
 
-    def expected_units(self, view: View, rates: Array) -> float:
+    def expected_units(self, view: ProviderView, rates: Array) -> float:
         """The units at rest. It does not allow for the others' frictions."""
-        return units_at(view.market, rates)
+        return view.market.units_at(view.market.demand, rates)
 
 
 class PriceCap(Informed):
@@ -32,20 +29,18 @@ class PriceCap(Informed):
         self.falling = True
 
     @classmethod
-    def from_settings(cls, terms: PolicySettings) -> "PriceCap":
+    def from_settings(cls, settings: PolicySettings) -> "PriceCap":
         """Start at `ats.price_cap`, and fall by `ats.cap_fall` for `ats.cap_rounds`."""
-        return cls(terms.price_cap, terms.cap_fall, terms.cap_rounds)
+        return cls(settings.price_cap, settings.cap_fall, settings.cap_rounds)
 
-    def target(self, view: View) -> Array:
+    def target(self, view: ProviderView) -> Array:
         """The optimal rates under this round's cap."""
         self.falling = bool(self.fall) and view.round <= 1 + self.falls
         if self.falling and view.round > 1:
             self.cap *= 1 - self.fall
-        tariff = view.market.tariff
-        capped = replace(tariff, max_rate=np.minimum(tariff.max_rate, self.cap))
-        return super().target(replace(view, market=replace(view.market, tariff=capped)))
+        return view.market.best_rates(view.market.demand, self.cap)
 
-    def move(self, view: View, target: Array, adjustment: float) -> Array:
+    def move(self, view: ProviderView, target: Array, adjustment: float) -> Array:
         """Friction is no excuse for breaking the cap."""
         return np.minimum(super().move(view, target, adjustment), self.cap)
 

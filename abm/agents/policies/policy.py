@@ -1,49 +1,12 @@
-"""What a provider's policy is shown, and what it must answer."""
+"""The base class of providers' policies, and the settings that the built-in ones start from."""
 
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from abm.economics.accounts import Totals
-from abm.economics.market import Market
+from abm.agents.provider_view import Observation, ProviderView
 from network.arrays import Array
-
-
-@dataclass(frozen=True, eq=False)
-class Observation:
-    """What the provider saw in one round. Arrays have an entry per route, except `rates`.
-
-    A closed route has no fare, so its entry in `fares` is NaN. The `segment_` arrays have a row for
-    each segment if there are any, and are otherwise the same as those by route.
-    """
-
-    round: int
-    market: Market
-    rates: Array
-    fares: Array
-    flights: Array
-    passengers: Array
-    held_back: Array  # routes whose flights were changing as fast as the airlines can manage
-    totals: Totals
-    ats_return: float
-    airline_return: float
-    units: float  # the traffic that it charged for, such as flight hours
-    segment_fares: Array
-    segment_passengers: Array
-    planned_cost: Array  # what the airlines reckoned that a flight costs, with its charges
-
-
-@dataclass(frozen=True, eq=False)
-class View:
-    """This round's costs, taxes and floors, with the round before it.
-
-    The demand in `market` is NaN unless the policy declares `sees_demand`.
-    """
-
-    round: int
-    market: Market
-    last: Observation
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,20 +34,20 @@ class Policy:
     sees_demand: ClassVar[bool] = False
 
     @classmethod
-    def from_settings(cls, terms: PolicySettings) -> "Policy":
+    def from_settings(cls, settings: PolicySettings) -> "Policy":
         """Build the policy from a scenario's settings."""
         return cls()
 
-    def target(self, view: View) -> Array | float:
+    def target(self, view: ProviderView) -> Array | float:
         """The rates to head for: one per rate of the scheme, or one number for all."""
         raise NotImplementedError("a policy must define target(self, view)")
 
-    def move(self, view: View, target: Array, adjustment: float) -> Array:
+    def move(self, view: ProviderView, target: Array, adjustment: float) -> Array:
         """The rates to post: a share of the way from the last ones to the target."""
         posted: Array = view.last.rates + adjustment * (target - view.last.rates)
         return posted
 
-    def expected_units(self, view: View, rates: Array) -> float:
+    def expected_units(self, view: ProviderView, rates: Array) -> float:
         """The traffic units that it expects at the rates that it posts, if it has any idea."""
         return np.nan
 
@@ -108,6 +71,6 @@ class Policy:
 class Fixed(Policy):
     """Keeps the rates of round 0."""
 
-    def target(self, view: View) -> Array:
+    def target(self, view: ProviderView) -> Array:
         """The last rates."""
         return view.last.rates

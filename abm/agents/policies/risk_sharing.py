@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from abm.agents.policies.cost_recovery import revenue_needed
-from abm.agents.policies.policy import Observation, Policy, PolicySettings, View
+from abm.agents.policies.policy import Policy, PolicySettings
+from abm.agents.provider_view import Observation, ProviderView
 from network.arrays import Array
 
 DEAD_BAND, OUTER_BAND, PROVIDER_SHARE = 0.02, 0.10, 0.30
@@ -32,19 +33,23 @@ class RiskSharing(Policy):
         self.determined = self.carried = self.risk = 0.0
 
     @classmethod
-    def from_settings(cls, terms: PolicySettings) -> "RiskSharing":
+    def from_settings(cls, settings: PolicySettings) -> "RiskSharing":
         """Spread each carry-over over `ats.carry_over_rounds`."""
-        return cls(terms.carry_over_rounds)
+        return cls(settings.carry_over_rounds)
 
-    def target(self, view: View) -> Array:
+    def target(self, view: ProviderView) -> Array:
         """With no planned traffic to charge, the rates stay where they are."""
         if self.plan is None:
             return view.last.rates
-        self.determined = revenue_needed(view.market, self.plan)
+        market, flights = view.market, self.plan.flights
+        # Flights may since have changed paths, so today's cost per unit goes on the planned units.
+        units_today = market.tariff.traffic_units @ flights or np.inf
+        cost = market.service_cost @ flights * (self.planned_units / units_today)
+        self.determined = revenue_needed(market, self.plan, cost)
         self.carried, self.owed = float(self.owed[0]), np.append(self.owed[1:], 0.0)
         return view.market.tariff.pattern * ((self.determined + self.carried) / self.planned_units)
 
-    def expected_units(self, view: View, rates: Array) -> float:
+    def expected_units(self, view: ProviderView, rates: Array) -> float:
         """The plan."""
         return self.planned_units if self.plan else np.nan
 

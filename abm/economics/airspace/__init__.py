@@ -1,1 +1,1 @@
-"""Zones with their own providers, and airlines that choose which to cross."""
+"""Traffic assignment: how flights divide over paths, and the congestion that they cause."""

@@ -1,18 +1,20 @@
-"""The delays at which flights, taking them as given, cause those same delays.
+"""The stochastic user equilibrium: path flows whose delays equal those that they were planned on.
 
-Delay costs airlines D = d·(U/Ū)^η per service unit. Guess units V, route the flights at D(V), and
-they fly U. The fixed point V = U minimises a convex function of the delays: the airlines' surplus,
-whose gradient is −U, plus Σ η/(η + 1)·D·V, whose gradient is V. So Newton's method, with a search
-along each step, finds it from any start.
+Guess the service units V in each zone, route the flights at the delays D(V), and they fly U. The
+fixed point V = U minimises a convex function of the delays: the airlines' surplus, whose gradient
+is −U, plus Σ η/(η + 1)·D·V, whose gradient is V. So Newton's method with a line search finds it
+from any start.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from abm.economics.airspace.route_choice import LogitRouteChoice, Split
+from abm.economics.airspace.route_choice import LogitRouteChoice, RouteChoice
+from abm.economics.read_only import ReadOnly
 from network.arrays import Array
 
 PRECISION = 1e-12  # of the price of a service unit
@@ -20,90 +22,121 @@ MAX_STEPS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Congestion:
-    """d and Ū by zone, and η."""
+class Congestion(ReadOnly):
+    """The delay curve of each zone: cost per service unit = cost × (units / capacity) ** power."""
 
-    cost: Array
-    capacity: Array
-    power: float
+    cost: Array = field(default_factory=lambda: np.zeros(1))
+    capacity: Array = field(default_factory=lambda: np.ones(1))
+    power: float = 1.0
+
+    @cached_property
+    def exists(self) -> bool:
+        """Whether delay costs anything in any zone."""
+        return bool(self.cost.any())
 
     def delays(self, units: Array) -> Array:
-        """D by zone."""
+        """D, the cost of delay per service unit in each zone."""
+        if not self.exists:
+            return self.cost
         delays: Array = self.cost * (units / self.capacity) ** self.power
         return delays
 
-    def steepness(self, units: Array) -> Array:
+    def slope(self, units: Array) -> Array:
         """dD/dU by zone."""
         load = units / self.capacity
-        steepness: Array = self.cost * self.power * load ** (self.power - 1) / self.capacity
-        return steepness
+        slope: Array = self.cost * self.power * load ** (self.power - 1) / self.capacity
+        return slope
 
 
 class Flights(NamedTuple):
-    """By route, the flights at some charge and those `lost` per unit more.
-
-    `surplus` is a total that falls by the flights for each unit of charge.
-    """
+    """The airlines' demand for flights, at one charge per flight on each route."""
 
     flights: Array
-    lost: Array
-    surplus: float
+    lost: Array  # the flights lost per unit rise in the charge
+    surplus: float  # the area to the left of the demand curves
 
 
-Answer: TypeAlias = Callable[[Array], Flights]
+FlightDemand: TypeAlias = Callable[[Array], Flights]
 
 
-class Flow(NamedTuple):
-    """The flights that are planned at some `delays`, and the `units` that they fly in each zone.
+def inelastic(flights: Array) -> FlightDemand:
+    """A demand for flights that no charge changes."""
+    return lambda charge: Flights(flights, 0 * flights, -float(flights @ charge))
 
-    `sensitivity` is the last H worked out, which a solve at nearby rates can start with.
-    """
 
-    split: Split
-    answer: Flights
-    delays: Array
+class WarmStart(NamedTuple):
+    """The units by zone of a nearby equilibrium, and its matrix H if that is known."""
+
     units: Array
     sensitivity: Array | None = None
 
 
-def flow_at(paths: LogitRouteChoice, answer: Answer, rates: Array, delays: Array) -> Flow:
-    """The flow at rates and delays by zone that are both given."""
-    split = paths.split(rates + delays)
-    flights = answer(split.charge)
-    return Flow(split, flights, delays, paths.zone_units(split.shares, flights.flights))
+class Flow:
+    """The airlines' choice of paths, at given `fees` by path and expected `delays` by zone."""
 
+    def __init__(
+        self, paths: RouteChoice, flight_demand: FlightDemand, fees: Array, delays: Array
+    ) -> None:
+        self.paths, self._flight_demand, self.fees, self.delays = paths, flight_demand, fees, delays
+        self.shares, self.charge = paths.split(fees, delays)
+        self.recent_sensitivity: Array | None = None  # H at or near this flow
 
-def sensitivity_of(paths: LogitRouteChoice, flow: Flow) -> Array:
-    """H at a flow."""
-    return paths.sensitivity(flow.split.shares, flow.answer.flights, flow.answer.lost)
+    @cached_property
+    def demand(self) -> Flights:
+        """The flights that the airlines want at this flow's charge."""
+        return self._flight_demand(self.charge)
+
+    @cached_property
+    def units(self) -> Array:
+        """The service units of those flights, by zone."""
+        return self.paths.zone_units(self.shares, self.demand.flights)
+
+    @cached_property
+    def sensitivity(self) -> Array:
+        """H, the units lost per unit of each zone's price, if delays stayed as they are."""
+        assert isinstance(self.paths, LogitRouteChoice)
+        self.recent_sensitivity = self.paths.sensitivity(self.shares, *self.demand[:2])
+        return self.recent_sensitivity
+
+    @property
+    def warm_start(self) -> WarmStart:
+        """What a solve at nearby rates can start from."""
+        return WarmStart(self.units, self.recent_sensitivity)
 
 
 def user_equilibrium(
-    paths: LogitRouteChoice,
-    answer: Answer,
-    rates: Array,
+    flow_at: Callable[[Array], Flow],
     congestion: Congestion,
-    near: Flow | None = None,
+    rates: Array,
+    start: WarmStart | None = None,
 ) -> Flow:
-    """The flow whose delays are its own. One that is `near` it saves steps."""
+    """Solve for the stochastic user equilibrium.
+
+    Args:
+        flow_at: The flow that is planned on given delays.
+        congestion: The zones' delay curves.
+        rates: Each zone's rate, against which the error in its delay is judged.
+        start: A nearby solution, which saves steps.
+    """
+    if not congestion.exists:
+        return flow_at(congestion.cost)
 
     def tried(guess: Array) -> tuple[Flow, float, float]:
         """The flow at a guess, the function to minimise, and the largest error in a price."""
-        flow = flow_at(paths, answer, rates, congestion.delays(guess))
-        value = flow.answer.surplus + flow.delays @ guess * (power / (power + 1))
-        error = np.abs(congestion.delays(flow.units) - flow.delays) / yardstick
+        flow = flow_at(congestion.delays(guess))
+        value = flow.demand.surplus + flow.delays @ guess * (power / (power + 1))
+        error = np.abs(congestion.delays(flow.units) - flow.delays) / price
         return flow, float(value), float(error.max())
 
-    power, yardstick = congestion.power, rates + congestion.cost + 1e-300
-    guess = near.units if near else congestion.capacity
-    matrix = near.sensitivity if near else None
+    power, price = congestion.power, rates + congestion.cost + 1e-300
+    guess, matrix = start or WarmStart(congestion.capacity)
     flow, value, error = tried(guess)
     for _ in range(MAX_STEPS):
         if error <= PRECISION:
             break
         fresh = matrix is None
-        matrix = sensitivity_of(paths, flow) if matrix is None else matrix
-        system = np.eye(len(guess)) + matrix * congestion.steepness(guess)
+        matrix = flow.sensitivity if matrix is None else matrix
+        system = np.eye(len(guess)) + matrix * congestion.slope(guess)
         step = np.linalg.solve(system, flow.units - guess)
         for size in 0.5 ** np.arange(40 if fresh else 1):
             trial = np.maximum(guess + size * step, guess / 10)
@@ -119,4 +152,5 @@ def user_equilibrium(
             if fresh:
                 break  # No step helps, so the error is rounding.
             matrix = None
-    return flow._replace(sensitivity=matrix)
+    flow.recent_sensitivity = matrix
+    return flow

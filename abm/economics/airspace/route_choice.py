@@ -1,89 +1,132 @@
-"""How each route's flights split over its paths.
+"""Logit route choice: how each route's flights split over its paths.
 
-With a price p for a service unit in each zone, a path costs C = x + outside fees + Σ p·s, where x
-is the cost of its detour and s its units. Flights split in proportion to exp(−C/θ), and the route's
-charge is θ·ln Σ exp(−x/θ) − θ·ln Σ exp(−C/θ), which is zero when nothing is charged.
+A flight on a path costs C = x + outside fees + fees + Σ D·s, where x is the cost of its detour, s
+its service units in each zone, and D the cost of delay per unit there. Winds and slots differ from
+flight to flight, so flights split in proportion to exp(−C/θ). The route's charge per flight is the
+logsum cost θ·ln Σ exp(−x/θ) − θ·ln Σ exp(−C/θ), which is zero when nothing is charged.
+
+A market without zones is the trivial case, `SinglePath`.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from abm.economics.curves import VANISHED
+from abm.economics.demand import NEGLIGIBLE_EXPONENT
+from abm.economics.read_only import ReadOnly
 from network.arrays import Array
+
+_ALL_FLIGHTS = np.ones(1)
 
 
 class Split(NamedTuple):
-    """Each path's share of its route's flights, and each route's charge per flight."""
+    """Each path's share of its route's flights, and each route's logsum cost per flight."""
 
     shares: Array
     charge: Array
 
 
+class SinglePath:
+    """Each route has one path, through one zone that counts no service units.
+
+    The methods are those of `LogitRouteChoice`, with nothing to choose.
+    """
+
+    def split(self, fees: Array, delays: Array) -> Split:
+        """A flight's charge is its fee."""
+        return Split(_ALL_FLIGHTS, fees)
+
+    def mean(self, shares: Array, by_path: Array) -> Array:
+        """A figure by path is already by route."""
+        return by_path
+
+    def zone_units(self, shares: Array, flights: Array) -> Array:
+        """No service units."""
+        return np.zeros(1)
+
+
 @dataclass(frozen=True, eq=False)
-class LogitRouteChoice:
-    """Arrays are by path, with each route's paths together, except where they say otherwise."""
+class LogitRouteChoice(ReadOnly):
+    """The paths of all routes, with each route's paths next to each other.
+
+    Attributes:
+        route: By path, the number of its route.
+        units: s, the service units of a flight, as a sparse array of shape (paths, zones).
+        extra_km: By path, its length beyond its route's shortest.
+        outside_fees: By path, what a flight pays to providers outside the model.
+        weight: By route, the weight factor, which is the service units in 100 km.
+        shortest_km: By route.
+        cost_per_km: By route, what a km of detour costs a flight.
+        fuel_per_km: By route, the part of that cost which is fuel.
+        theta: By route, θ, the logit's scale, in money per flight.
+        co2_per_km: By route, in tonnes.
+    """
 
     route: Array
-    units: Any  # s, a sparse array of paths × zones
-    weight: Array  # by route, the service units in 100 km
-    shortest_km: Array  # by route
-    extra_km: Array  # beyond the route's shortest path
+    units: Any
+    extra_km: Array
     outside_fees: Array
-    detour_cost: float  # κ, per km at a weight of 1
-    spread: float  # θ as a share of the cost of the shortest path's km
-    co2_per_km: Array  # by route, in tonnes
+    weight: Array
+    shortest_km: Array
+    cost_per_km: Array
+    fuel_per_km: Array
+    theta: Array
+    co2_per_km: Array
 
-    @cached_property
-    def first(self) -> Array:
-        """Each route's first path."""
-        return np.flatnonzero(np.diff(self.route, prepend=-1))
+    @property
+    def detour_rate(self) -> float:
+        """κ, the mean cost of a km of detour at a weight factor of 1."""
+        return float(np.mean(self.cost_per_km / self.weight))
 
-    @cached_property
-    def theta(self) -> Array:
-        """θ by route."""
-        theta: Array = self.spread * self.detour_cost * self.weight * self.shortest_km
-        return theta
-
-    def split(self, prices: Array) -> Split:
-        """The airlines' choice at these prices by zone."""
-        exponent = self._base_exponent - (self.units @ prices) * self._per_theta
+    def split(self, fees: Array, delays: Array) -> Split:
+        """The airlines' choice, given the fees by path and the cost of delay per unit by zone."""
+        costs = fees + self.units @ delays if delays.any() else fees
+        exponent = self._base_exponent - costs * self._per_theta
         best = self.largest(exponent)
         exponent -= best[self.route]
-        odds = np.exp(np.maximum(exponent, -VANISHED)) * (exponent > -VANISHED)
+        counts = exponent > -NEGLIGIBLE_EXPONENT
+        odds = np.exp(np.maximum(exponent, -NEGLIGIBLE_EXPONENT)) * counts
         total = self.total(odds)
-        return Split(odds / total[self.route], self.theta * (self._free - best - np.log(total)))
+        charge = self.theta * (self._uncharged_logsum - best - np.log(total))
+        return Split(odds / total[self.route], charge)
+
+    def mean(self, shares: Array, by_path: Array) -> Array:
+        """By route, the mean of a figure over the flights."""
+        return self.total(shares * by_path)
 
     def total(self, by_path: Array) -> Array:
-        """The sum over each route's paths."""
-        total: Array = np.add.reduceat(by_path, self.first)
+        """By route, the sum over its paths."""
+        total: Array = np.add.reduceat(by_path, self._first)
         return total
 
     def largest(self, by_path: Array) -> Array:
-        """The largest value among each route's paths."""
-        largest: Array = np.maximum.reduceat(by_path, self.first)
+        """By route, the largest value among its paths."""
+        largest: Array = np.maximum.reduceat(by_path, self._first)
         return largest
 
     def width(self, by_path: Array) -> Array:
-        """The largest value among each route's paths, less the smallest."""
+        """By route, the largest value among its paths less the smallest."""
         width: Array = self.largest(by_path) + self.largest(-by_path)
         return width
 
     def zone_units(self, shares: Array, flights: Array) -> Array:
-        """U, the service units in each zone."""
+        """U, the service units in each zone, for these flights by route."""
         units: Array = self._by_zone @ (shares * flights[self.route])
         return units
 
     def mean_units(self, shares: Array) -> Array:
-        """The units of a mean flight, of shape (routes, zones)."""
-        shape = len(self.first), self.units.shape[1]
+        """The service units of a mean flight, of shape (routes, zones)."""
+        shape = len(self._first), self.units.shape[1]
         entries = self.units.data * shares[self._entry_path]
         return np.bincount(self._entry_cell, entries, shape[0] * shape[1]).reshape(shape)
 
     def sensitivity(self, shares: Array, flights: Array, lost: Array) -> Array:
-        """H = −∂U/∂p, as flights change paths and as `lost` per unit of charge stop flying."""
+        """H = −∂U/∂p for a price p per service unit in each zone, of shape (zones, zones).
+
+        Units fall as flights change paths, and as `lost` flights per unit of charge stop flying.
+        """
         switching = flights / self.theta
         weighted = self.units.copy()
         weighted.data *= (shares * switching[self.route])[self._entry_path]
@@ -92,13 +135,17 @@ class LogitRouteChoice:
         return matrix
 
     @cached_property
+    def _first(self) -> Array:
+        return np.flatnonzero(np.diff(self.route, prepend=-1))
+
+    @cached_property
     def _per_theta(self) -> Array:
         inverse: Array = 1 / self.theta[self.route]
         return inverse
 
     @cached_property
     def _detour_exponent(self) -> Array:
-        exponent: Array = -self.extra_km / (self.spread * self.shortest_km[self.route])
+        exponent: Array = -self.extra_km * (self.cost_per_km / self.theta)[self.route]
         return exponent
 
     @cached_property
@@ -107,7 +154,7 @@ class LogitRouteChoice:
         return exponent
 
     @cached_property
-    def _free(self) -> Array:
+    def _uncharged_logsum(self) -> Array:
         logarithm: Array = np.log(self.total(np.exp(self._detour_exponent)))
         return logarithm
 
@@ -123,3 +170,6 @@ class LogitRouteChoice:
     def _entry_cell(self) -> Array:
         cell: Array = self.route[self._entry_path] * self.units.shape[1] + self.units.indices
         return cell
+
+
+RouteChoice: TypeAlias = SinglePath | LogitRouteChoice

@@ -5,8 +5,8 @@ The provider chooses the en-route rate. The terminal rate is given, and is charg
 
 import numpy as np
 
-from abm.economics.market import Tariff
 from abm.economics.schemes.scheme import Columns, Scheme
+from abm.economics.tariff import Tariff
 from network.arrays import Array
 
 UNCHARGED_KM = 40  # 20 km for the take-off and 20 for the landing
@@ -29,4 +29,4 @@ def _tariff(routes: Columns, terminal_rate: float) -> Tariff:
     return Tariff(units=units[:, None], pattern=np.ones(1), base=terminal)
 
 
-SCHEME = Scheme(_tariff, ("per service unit",))
+SCHEME = Scheme(_tariff, ("distance_km", "mtow_t"), ("per service unit",), service_units=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from abm.economics.market import Tariff
 from abm.economics.schemes.scheme import Columns, Scheme
+from abm.economics.tariff import Tariff
 
 RATES_SINCE_2019 = (61.75, 26.51)  # dollars, 14 CFR 187.53
 
@@ -13,4 +13,6 @@ def _tariff(routes: Columns, _terminal_rate: float) -> Tariff:
     return Tariff(units=units, pattern=np.array(RATES_SINCE_2019))
 
 
-SCHEME = Scheme(_tariff, ("per 100 nm en route", "per 100 nm oceanic"))
+SCHEME = Scheme(
+    _tariff, ("enroute_nm", "oceanic_nm"), ("per 100 nm en route", "per 100 nm oceanic")
+)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from abm.economics.market import Tariff
 from abm.economics.schemes.scheme import Columns, Scheme
+from abm.economics.tariff import Tariff
 
 
 def _per_route(routes: Columns, _terminal_rate: float) -> Tariff:
@@ -14,5 +14,5 @@ def _per_hour(routes: Columns, _terminal_rate: float) -> Tariff:
     return Tariff(units=routes["block_hours"][:, None], pattern=np.ones(1))
 
 
-PER_ROUTE = Scheme(_per_route, ("per flight",))
-PER_HOUR = Scheme(_per_hour, ("per flight hour",))
+PER_ROUTE = Scheme(_per_route, ("block_hours",), ("per flight",), rate_per_route=True)
+PER_HOUR = Scheme(_per_hour, ("block_hours",), ("per flight hour",))

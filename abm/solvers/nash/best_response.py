@@ -1,4 +1,4 @@
-"""One provider's problem while the others keep their rates, in the form that the search takes."""
+"""One provider's best response to the others' rates, as a problem for `interval_search`."""
 
 import math
 from collections.abc import Iterator
@@ -6,10 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from abm.economics.airspace.congestion import Flow
-from abm.economics.curves import VANISHED
-from abm.economics.market import Market
-from abm.economics.routing import plan_flow, sales_at
+from abm.economics.airspace.congestion import WarmStart
+from abm.economics.cournot import cournot_position, cournot_sales
+from abm.economics.demand import NEGLIGIBLE_EXPONENT
 from abm.solvers.interval_search import Found, Sample, best_rate, climb
 from abm.solvers.nash.error_bounds import Move, delay_limits, first_order_bound, second_order_bound
 from abm.solvers.nash.operating_point import OperatingPoint
@@ -24,35 +23,30 @@ GOALS: dict[str, list[Row]] = {
 MAX_WORK = 100_000_000  # paths × samples, for one proof
 
 
-def operating_point(market: Market, rates: Array, near: Flow | None = None) -> OperatingPoint:
-    """The market at everyone's rates."""
-    assert market.airspace is not None
-    return OperatingPoint(market, market.airspace, rates, plan_flow(market, rates, near))
-
-
 class BestResponseProblem:
     """`rows` names the objective and then the floors. A floor may be missed by `leeway`."""
 
     def __init__(
-        self, now: OperatingPoint, provider: int, cap: float, ownership: str, leeway: float = 0.0
+        self, now: OperatingPoint, provider: int, ownership: str, leeway: float = 0.0
     ) -> None:
-        market, airspace = now.market, now.airspace
+        market, providers, airlines = now.market, now.market.providers, now.market.airlines
         self.now, self.provider, self.leeway = now, provider, leeway
-        self.flows = {float(now.rates[provider]): now.flow}
+        self.tried = {float(now.rates[provider]): now.flow}
         self.rows = list(GOALS[ownership])
         self.wants_least = ownership == "public"
-        at_risk = market.airline_floor + market.airline_fixed_cost > 0 or not market.tax_aware
-        if airspace.providers == 1 and at_risk:
+        at_risk = airlines.floor + airlines.fixed_cost > 0 or not airlines.tax_aware
+        if len(providers) == 1 and at_risk:
             self.rows.append("airlines")
-        zones = airspace.provider == provider
-        self.own: Array = airspace.paths.units @ zones.astype(float)
-        self.least_cost = float(airspace.variable_cost[zones].min())
-        self.fixed_cost = float(airspace.fixed_cost[zones].sum())
-        self.floor = float(airspace.floor[provider])
-        self.typical = float(airspace.today[provider] or airspace.paths.detour_cost * 10)
+        zones = providers.of_zone == provider
+        self.own: Array = now.paths.units @ zones.astype(float)
+        self.least_cost = float(providers.cost_per_unit[zones].min())
+        self.fixed_cost = float(providers.fixed_cost[zones].sum())
+        self.floor = float(providers.floor[provider])
+        today = market.tariff.today * market.tariff.pattern
+        self.typical = float(today[provider] or now.paths.detour_rate * 10)
         revenue = self.typical * now.units[provider] + 1e-9 * market.money_scale
         self.money = float(self.fixed_cost + abs(self.floor) + revenue)
-        self.top = min(cap, self._deserted_at())
+        self.top = min(float(market.tariff.ceiling[provider]), self._deserted_at())
 
     def best(self, gap: float, work: float = MAX_WORK, start: Sample | None = None) -> Found:
         """The best reply, proved to a gap if the work allows."""
@@ -74,8 +68,8 @@ class BestResponseProblem:
         now = self.now
         if rate != now.rates[self.provider]:
             rates = np.where(np.arange(len(now.rates)) == self.provider, rate, now.rates)
-            now = operating_point(now.market, rates, self._guess(rate))
-            self.flows[rate] = now.flow
+            now = OperatingPoint(now.market, rates, self._guess(rate))
+            self.tried[rate] = now.flow
         return Sample(float(rate), [self._value(row, now) for row in self.rows], now)
 
     def slope(self, sample: Sample) -> float:
@@ -93,13 +87,13 @@ class BestResponseProblem:
             lines = [self._from_tangent(row, end.detail, move) for row in self.rows]
             yield np.array([[value - slope * offset, slope, 0.0] for value, slope in lines])
 
-    def _guess(self, rate: float) -> Flow:
+    def _guess(self, rate: float) -> WarmStart:
         """The flow at the nearest rate tried, with its units moved along the line to the next."""
-        first, *others = sorted(self.flows, key=lambda tried: abs(tried - rate))[:2]
-        near = self.flows[first]
+        first, *others = sorted(self.tried, key=lambda tried: abs(tried - rate))[:2]
+        near = self.tried[first].warm_start
         if not others or (share := (rate - first) / (others[0] - first)) < -1:
             return near
-        units = near.units + share * (self.flows[others[0]].units - near.units)
+        units = near.units + share * (self.tried[others[0]].units - near.units)
         return near._replace(units=np.maximum(units, near.units / 2))
 
     def _value(self, row: Row, at: OperatingPoint) -> float:
@@ -109,7 +103,7 @@ class BestResponseProblem:
         if row == "surplus":
             return at.total_surplus / market.money_scale
         if row == "airlines":
-            return (at.airline_return - market.airline_floor) / market.money_scale + self.leeway
+            return (at.airline_return - market.airlines.floor) / market.money_scale + self.leeway
         return self._scaled(row, at.returns[self.provider])
 
     def _scaled(self, row: Row, earned: float) -> float:
@@ -160,25 +154,26 @@ class BestResponseProblem:
 
     def _airlines_ceiling(self, first: OperatingPoint, last: OperatingPoint, move: Move) -> float:
         """Each market's best margin, on its most passengers, over the charges that are possible."""
-        market, paths = first.market, first.airspace.paths
+        market, paths = first.market, first.paths
         margins, passengers = [], []
         for end, sign in ((first, -1), (last, 1)):
             by_delay = paths.largest(paths.units @ delay_limits(end, move.budget)[0])
-            charge = np.maximum(0.0, end.flow.split.charge + sign * by_delay)
-            fares, booked, _ = sales_at(market, charge)
+            charge = np.maximum(0.0, end.flow.charge + sign * by_delay)
+            fares, booked, *_ = cournot_sales(market, charge)
             margins.append(
-                (1 - market.tax) * fares - (market.cost_before_fees + charge) / market.load
+                (1 - market.taxes.ticket) * fares
+                - (market.cost_before_fees + charge) / market.airlines.load
             )
             passengers.append(booked)
         best = np.maximum(*margins)
-        earned = np.vdot(best, np.where(best > 0, *passengers)) - market.airline_fixed_cost
-        return float(earned - market.airline_floor) / market.money_scale + self.leeway
+        earned = np.vdot(best, np.where(best > 0, *passengers)) - market.airlines.fixed_cost
+        return float(earned - market.airlines.floor) / market.money_scale + self.leeway
 
     def _deserted_at(self) -> float:
         """A rate beyond which every path through the provider's zones is closed or shunned."""
-        market, paths = self.now.market, self.now.airspace.paths
+        market, paths = self.now.market, self.now.paths
         curves = market.demand.as_curves
-        at_no_cost, fall = curves.best_position(market.net_of_tax_share, market.competitors)
-        closing = np.atleast_2d((at_no_cost - curves.end) / fall).max(axis=0) * market.load
-        unbearable = (closing + VANISHED * paths.theta)[paths.route]
+        at_no_cost, fall = cournot_position(market)
+        closing = np.atleast_2d((at_no_cost - curves.end) / fall).max(axis=0) * market.airlines.load
+        unbearable = (closing + NEGLIGIBLE_EXPONENT * paths.theta)[paths.route]
         return float((unbearable[self.own > 0] / self.own[self.own > 0]).max(initial=0.0))

@@ -1,6 +1,7 @@
-"""Mutual best replies, from today's rates.
+"""The Nash equilibrium among providers: rates that are all best responses to each other.
 
-The rates first settle by small moves. Then each provider searches all of its rates, roughly at
+From today's rates, Newton's method first finds a local equilibrium.
+ Then each provider searches all of its rates, roughly at
 first. If none would move, a close search proves the equilibrium. If some would, they do, and the
 rates settle again from there. Private providers may go round in circles, and then this finds none.
 """
@@ -9,9 +10,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from abm.economics.airspace.congestion import WarmStart
 from abm.economics.market import Market
 from abm.solvers.incumbent import relative_gap
-from abm.solvers.nash.best_response import MAX_WORK, BestResponseProblem, operating_point
+from abm.solvers.nash.best_response import MAX_WORK, BestResponseProblem
 from abm.solvers.nash.newton import local_equilibrium
 from abm.solvers.nash.operating_point import OperatingPoint
 from network.arrays import Array
@@ -25,7 +27,7 @@ MAX_PASS_WORK = 6_000_000  # paths × providers that are not public × passes
 class Deviation(NamedTuple):
     """One provider's position, with the others' rates given.
 
-    It can `gain` this much, relatively, by moving to `reply`, and at most `gap` by any move. If it
+    It can `gain` this much, relatively, by moving to `best`, and at most `gap` by any move. If it
     cannot meet every floor, `unmet` says which, and the gain is in its return.
     """
 
@@ -53,20 +55,19 @@ def nash_equilibrium(market: Market, prove: bool) -> Candidate:
 
     Without `prove`, public providers that have all settled on their floors are taken at their word.
     """
-    airspace = market.airspace
-    assert airspace is not None
-    now = operating_point(market, market.tariff.allowed(airspace.today))
-    searching = sum(owner != "public" for owner in airspace.ownership) * len(airspace.paths.route)
+    providers, tariff = market.providers, market.tariff
+    now = OperatingPoint(market, tariff.allowed(tariff.today * tariff.pattern))
+    searching = sum(owner != "public" for owner in providers.ownership) * len(now.paths.route)
     passes = int(np.clip(MAX_PASS_WORK // max(searching, 1), 2, MAX_PASSES))
     met: list[Candidate] = []
     for _ in range(passes):
         if met:
             now = _moved(met[-1])
-        now = local_equilibrium(now) if airspace.providers > 1 else _alone(now)
+        now = local_equilibrium(now) if len(providers) > 1 else _alone(now)
         if any(np.allclose(now.rates, earlier.at.rates, rtol=1e-6, atol=0) for earlier in met):
             break
         if not prove and not searching and _on_floors(now):
-            return Candidate(now, [Deviation(now, 0.0, np.inf, None, 0)] * airspace.providers)
+            return Candidate(now, [Deviation(now, 0.0, np.inf, None, 0)] * len(providers))
         candidate = _with_deviations(now, roughly=bool(searching))
         if searching and candidate.gain <= GAIN:
             candidate = _with_deviations(now, roughly=False)
@@ -78,7 +79,9 @@ def nash_equilibrium(market: Market, prove: bool) -> Candidate:
 
 
 def _with_deviations(now: OperatingPoint, roughly: bool) -> Candidate:
-    return Candidate(now, [best_deviation(now, k, roughly) for k in range(now.airspace.providers)])
+    return Candidate(
+        now, [best_deviation(now, k, roughly) for k in range(len(now.market.providers))]
+    )
 
 
 def _moved(candidate: Candidate) -> OperatingPoint:
@@ -87,7 +90,7 @@ def _moved(candidate: Candidate) -> OperatingPoint:
     movers = [k for k, deviation in enumerate(deviations) if deviation.gain > GAIN]
     if len(movers) > MAX_IN_TURN:
         rates = np.array([deviation.best.rates[k] for k, deviation in enumerate(deviations)])
-        return operating_point(now.market, rates, now.flow)
+        return OperatingPoint(now.market, rates, now.flow.warm_start)
     now = deviations[movers[0]].best
     for provider in movers[1:]:
         now = best_deviation(now, provider, roughly=True).best
@@ -96,9 +99,9 @@ def _moved(candidate: Candidate) -> OperatingPoint:
 
 def best_deviation(now: OperatingPoint, provider: int, roughly: bool) -> Deviation:
     """Search one provider's rates."""
-    cap, owner = float(now.market.tariff.ceiling[provider]), now.airspace.ownership[provider]
+    owner = now.market.providers.ownership[provider]
     precision, work = (1e-3, MAX_WORK / 100) if roughly else (GAIN, MAX_WORK)
-    problem = BestResponseProblem(now, provider, cap, owner, LEEWAY)
+    problem = BestResponseProblem(now, provider, owner, LEEWAY)
     start = problem.at(now.rates[provider])
     if not problem.own.any():  # No path comes its way, so its rate makes no difference.
         return Deviation(now, 0.0, 0.0, None if start.slack >= 0 else "ats_return", 0)
@@ -106,7 +109,7 @@ def best_deviation(now: OperatingPoint, provider: int, roughly: bool) -> Deviati
     unmet: Literal["ats_return", "airline_return"] | None = None
     proved = found.bound == -np.inf
     if found.best is None:
-        problem, unmet = BestResponseProblem(now, provider, cap, "private", LEEWAY), "ats_return"
+        problem, unmet = BestResponseProblem(now, provider, "private", LEEWAY), "ats_return"
         start = problem.at(start.rate)
         found = problem.best(precision, work, start)
     if found.best is None:
@@ -123,32 +126,27 @@ def best_deviation(now: OperatingPoint, provider: int, roughly: bool) -> Deviati
     return Deviation(now if gain <= GAIN else found.best.detail, gain, gap, unmet, found.cuts)
 
 
-def best_response(market: Market) -> Array:
-    """The rate that the provider whose view this is would post, if the others kept theirs."""
-    assert market.seat is not None
-    provider, routing = market.seat
-    now, cap = operating_point(market, routing.rates, routing.plan), float(market.tariff.ceiling[0])
-    best = _first_feasible(now, provider, cap, market.ownership)
+def best_response(market: Market, provider: int, rates: Array, start: WarmStart) -> Array:
+    """The rate that one provider would post, if the others kept theirs."""
+    best = _first_feasible(OperatingPoint(market, rates, start), provider)
     return np.zeros(1) if best is None else best.rates[[provider]]
 
 
 def _on_floors(now: OperatingPoint) -> bool:
-    slack = np.abs(now.returns - now.airspace.floor)
-    return bool(now.airspace.providers > 1 and (slack <= LEEWAY * now.rates * now.units).all())
+    slack = np.abs(now.returns - now.market.providers.floor)
+    return bool(len(now.market.providers) > 1 and (slack <= LEEWAY * now.rates * now.units).all())
 
 
 def _alone(now: OperatingPoint) -> OperatingPoint:
     """A lone provider has nobody to wait for, and must also mind the airlines' floor."""
-    best = _first_feasible(now, 0, float(now.market.tariff.ceiling[0]), now.airspace.ownership[0])
+    best = _first_feasible(now, 0)
     return now if best is None else best
 
 
-def _first_feasible(
-    now: OperatingPoint, provider: int, cap: float, ownership: str
-) -> OperatingPoint | None:
+def _first_feasible(now: OperatingPoint, provider: int) -> OperatingPoint | None:
     """The best reply or, if the provider cannot meet its floor, its highest return."""
-    for owner in dict.fromkeys((ownership, "private")):
-        problem = BestResponseProblem(now, provider, cap, owner)
+    for owner in dict.fromkeys((now.market.providers.ownership[provider], "private")):
+        problem = BestResponseProblem(now, provider, owner)
         if not problem.own.any():
             return now
         if best := problem.quickly().best:

@@ -1,4 +1,5 @@
-"""How far the tangent of `margins.py` can rise while one provider's rate moves by at most h.
+"""First- and second-order error bounds: how far a measure's tangent in the flows can move while one
+provider's rate changes by at most h.
 
 Both bounds rest on one inequality. The flows minimise a convex function, so with ΔU the change in
 the provider's own units over the interval, the budget ρ = h·|ΔU| limits every other change:
@@ -13,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.economics.curves import by_route
-from abm.economics.routing import sales_at
+from abm.economics.cournot import cournot_sales
+from abm.economics.demand import by_route
 from abm.solvers.nash.operating_point import OperatingPoint, Weights
 from network.arrays import Array
 
@@ -33,15 +34,17 @@ def first_order_bound(at: OperatingPoint, weights: Weights, move: Move) -> float
     At a price λ on the budget, each route's shares can add at most f·R²/(8λθ), where R is the range
     of t·s over its paths (Hoeffding), and each market no more than a cost of a/λ less would bring.
     """
-    market, paths = at.market, at.airspace.paths
+    market, paths = at.market, at.paths
     by_path, _, each = _by_route(at, weights.passengers, weights.units)
-    most_flights = by_route(sales_at(market, np.zeros(market.size)).passengers) / market.load
+    most_flights = (
+        by_route(cournot_sales(market, np.zeros(market.size)).passengers) / market.airlines.load
+    )
     switching = float(most_flights @ (paths.width(by_path) ** 2 / paths.theta)) / 8
     price = math.sqrt(
         (switching + np.vdot(each**2, at.sales.lost) + 1e-100) / (move.budget + 1e-100)
     )
-    charge = np.maximum(0.0, at.flow.split.charge - each * market.load / price)
-    booking = np.vdot(each, sales_at(market, charge).passengers - at.sales.passengers)
+    charge = np.maximum(0.0, at.flow.charge - each * market.airlines.load / price)
+    booking = np.vdot(each, cournot_sales(market, charge).passengers - at.sales.passengers)
     return float(price * move.budget + switching / price + booking)
 
 
@@ -51,9 +54,9 @@ def second_order_bound(at: OperatingPoint, weights: Weights, move: Move) -> floa
     Taking D′·losses off t cancels the first-order effect of the delays. What is left is how far the
     delays, the passengers and the shares each are from linear, over the most that they can move.
     """
-    market, paths, (shares, charge) = at.market, at.airspace.paths, at.flow.split
+    market, paths, shares, charge = at.market, at.paths, at.flow.shares, at.flow.charge
     losses = at.losses(weights)
-    by_path, mean, each = _by_route(at, weights.passengers, weights.units - at.steepness * losses)
+    by_path, mean, each = _by_route(at, weights.passengers, weights.units - at.delay_slope * losses)
     delay_change, delay_bend = delay_limits(at, move.budget)
     by_delay = paths.units @ delay_change
     shift = paths.largest(move.width * move.own + by_delay)  # in any path's cost
@@ -62,8 +65,8 @@ def second_order_bound(at: OperatingPoint, weights: Weights, move: Move) -> floa
     if exponent.max() > 30:
         return math.inf
 
-    passengers, lost = at.sales.passengers, at.sales.lost / market.load
-    more, fewer = (sales_at(market, charge + sign * shift).passengers for sign in (-1, 1))
+    passengers, lost = at.sales.passengers, at.sales.lost / market.airlines.load
+    more, fewer = (cournot_sales(market, charge + sign * shift).passengers for sign in (-1, 1))
     booking_bend = np.maximum(
         np.abs(more - passengers - lost * shift), np.abs(fewer - passengers + lost * shift)
     )
@@ -71,10 +74,12 @@ def second_order_bound(at: OperatingPoint, weights: Weights, move: Move) -> floa
         booking_bend = np.maximum(booking_bend, passengers * (fewer == 0))
     booking_bend += lost * apart * np.minimum(exponent / 8, 1.0)
 
-    flights_change = by_route(np.maximum(more - passengers, passengers - fewer)) / market.load
+    flights_change = (
+        by_route(np.maximum(more - passengers, passengers - fewer)) / market.airlines.load
+    )
     growth = np.expm1(exponent)
     deviation = paths.total(shares * np.abs(by_path - mean[paths.route]))
-    switching_bend = at.flow.answer.flights * (growth - exponent) / 2 + flights_change * growth
+    switching_bend = at.flow.demand.flights * (growth - exponent) / 2 + flights_change * growth
     return float(
         np.abs(losses) @ delay_bend
         + np.vdot(np.abs(each), booking_bend)
@@ -84,25 +89,25 @@ def second_order_bound(at: OperatingPoint, weights: Weights, move: Move) -> floa
 
 def delay_limits(at: OperatingPoint, budget: float) -> tuple[Array, Array]:
     """By zone, the most that the delay can change, and stray from its tangent, within a budget."""
-    congestion, units, steepness = at.airspace.congestion, at.flow.units, at.steepness
+    congestion, units, slope = at.market.airspace.congestion, at.flow.units, at.delay_slope
     power, delays = congestion.power, congestion.delays(units)
-    if not congestion.cost.any():
+    if not congestion.exists:
         return congestion.cost, congestion.cost
-    by_slope = np.sqrt(budget / np.maximum(steepness, 1e-150))
+    by_slope = np.sqrt(budget / np.maximum(slope, 1e-150))
     scaled = budget / np.maximum(congestion.cost * congestion.capacity, 1e-150)
     up = np.minimum(by_slope, congestion.capacity * scaled ** (1 / (power + 1))) * (
         congestion.cost > 0
     )
     down = np.minimum(units, math.sqrt(power) * by_slope)
     higher, lower = congestion.delays(units + up) - delays, delays - congestion.delays(units - down)
-    return np.maximum(higher, lower), np.maximum(higher - steepness * up, steepness * down - lower)
+    return np.maximum(higher, lower), np.maximum(higher - slope * up, slope * down - lower)
 
 
 def _by_route(
     at: OperatingPoint, on_passengers: Array, on_units: Array
 ) -> tuple[Array, Array, Array]:
     """t·s for each path, its mean by route, and the whole weight on a passenger."""
-    paths = at.airspace.paths
+    paths = at.paths
     by_path = paths.units @ on_units
-    mean = paths.total(at.flow.split.shares * by_path)
-    return by_path, mean, on_passengers + mean / at.market.load
+    mean = paths.mean(at.flow.shares, by_path)
+    return by_path, mean, on_passengers + mean / at.market.airlines.load

@@ -5,7 +5,6 @@ This is fast, and proves nothing: a provider may still gain by a large move.
 
 import numpy as np
 
-from abm.solvers.nash.best_response import operating_point
 from abm.solvers.nash.operating_point import OperatingPoint
 from network.arrays import Array
 
@@ -15,7 +14,7 @@ MAX_STEPS = 150
 
 def local_equilibrium(now: OperatingPoint) -> OperatingPoint:
     """Step from these rates until they are still. Or give up, where they never are."""
-    caps, typical = now.market.tariff.ceiling, now.airspace.today + now.airspace.paths.detour_cost
+    caps, typical = now.market.tariff.ceiling, now.market.tariff.today + now.paths.detour_rate
     pace, last = np.ones(len(caps)), np.zeros(len(caps))
     for _ in range(MAX_STEPS):
         size = now.rates + typical
@@ -25,32 +24,32 @@ def local_equilibrium(now: OperatingPoint) -> OperatingPoint:
         pace, last = np.where(overshot, pace / 2, np.minimum(1.0, pace * 1.2)), wanted
         if (np.abs(pace * wanted) <= STILL * size).all():
             break
-        near = now.flow._replace(sensitivity=now.sensitivity)
-        now = operating_point(now.market, np.clip(now.rates + pace * wanted, 0.0, caps), near)
+        now = OperatingPoint(
+            now.market, np.clip(now.rates + pace * wanted, 0.0, caps), now.flow.warm_start
+        )
     return now
 
 
 def _steps(now: OperatingPoint) -> Array:
     """Each provider heads for the peak of its objective, or for its floor if that comes first."""
-    airspace = now.airspace
-    owner, count = np.array(airspace.ownership), airspace.providers
-    member = np.eye(count)[airspace.provider]  # zones × providers
-    zone_losses = now.with_delays(now.sensitivity @ member)
+    providers = now.market.providers
+    owner, count = np.array(providers.ownership), len(providers)
+    member = np.eye(count)[providers.of_zone]  # zones × providers
+    zone_losses = now.with_delays(now.flow.sensitivity @ member)
     lost = member.T @ zone_losses  # each provider's units, per unit of each one's rate
-    margin = now.rates[airspace.provider] - airspace.variable_cost
-    slopes = now.units - margin @ (member * zone_losses)
+    slopes = now.units - now.margins @ (member * zone_losses)
     flown = now.units > 0
     own = np.where(flown, np.maximum(lost.diagonal(), 1e-12 * now.units), 1.0)
 
     to_peak = slopes / (2 * own)
     gain = np.where(slopes > 0, np.maximum(slopes, now.units / 10), now.units)
-    to_floor = np.divide(airspace.floor - now.returns, gain, out=np.zeros(count), where=flown)
+    to_floor = np.divide(providers.floor - now.returns, gain, out=np.zeros(count), where=flown)
     steps = np.where(owner == "private", to_peak, np.minimum(to_floor, to_peak))
     free, bends = owner == "private", lost + np.diag(own)
     if (welfare := owner == "welfare").any():
         wish = now.surplus_slopes / own
         upper = np.divide(
-            airspace.floor - now.returns, slopes, out=np.full(count, np.inf), where=slopes < 0
+            providers.floor - now.returns, slopes, out=np.full(count, np.inf), where=slopes < 0
         )
         chosen = welfare & (wish > steps) & (wish < upper)
         steps = np.where(welfare, np.maximum(steps, np.minimum(wish, upper)), steps)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from abm.economics.accounts import Totals
-from abm.economics.cournot import best_flights, margin_used, sales_eroded, solve_open
+from abm.economics.cournot import cournot_flights, margin_used, sales_eroded, solve_open
 from abm.economics.market import Market
 from abm.solvers.piecewise_quadratic import Pieces
 from abm.solvers.quadratic_forms import Forms
@@ -31,8 +31,8 @@ def traced_pieces(market: Market, measures: Callable[[Totals], list[Any]], end: 
     is_open = None
     while not rows or edges[-1] < end:
         inside = min(edges[-1] + STEP_IN * end, end)
-        now, fleet_price = best_flights(market, market.tariff.base + inside * units, is_open)
-        if rows and not fleet_price and market.demand.matrix is None:
+        now, fleet_price = cournot_flights(market, market.tariff.base + inside * units, is_open)
+        if rows and not fleet_price and market.lines.matrix is None:
             break
         is_open = now > 0
         flights, price, ends_at = _segment(market, units, is_open, fleet_price > 0)
@@ -45,11 +45,11 @@ def _segment(
     market: Market, units: Array, is_open: Array, fleet_full: bool
 ) -> tuple[Array, Array, float]:
     """Flights (2, routes) and μ (2,) as a constant and a slope in z, and where they end."""
-    hours = market.block_hours
+    hours = market.airlines.block_hours
     margin = np.array([market.closing_fee - market.tariff.base, -units])
     flights = np.array([solve_open(market, is_open, part) for part in margin])
     price = np.zeros(2)
-    spare = np.array([market.fleet_hours, 0.0]) - flights @ hours
+    spare = np.array([market.airlines.fleet_hours, 0.0]) - flights @ hours
     if fleet_full:
         given_up = solve_open(market, is_open, hours)
         price = -spare / (hours @ given_up)
@@ -73,6 +73,6 @@ def _polynomials(market: Market, forms: Forms, flights: Array, price: Array) -> 
     rows: Array = np.broadcast_to(forms.square, forms.linear.shape) @ squares.T
     rows[:, :2] += forms.linear @ flights.T
     if price.any():
-        rows[:, :2] += np.outer(forms.rent * market.fleet_hours, price)
+        rows[:, :2] += np.outer(forms.rent * market.airlines.fleet_hours, price)
     rows[:, 0] += forms.constant
     return rows

@@ -3,7 +3,7 @@
 import numpy as np
 
 from abm.economics.accounts import Totals
-from abm.economics.cournot import best_flights
+from abm.economics.cournot import cournot_flights
 from abm.economics.goal import Goal
 from abm.economics.market import Market
 from abm.solvers.incumbent import Incumbent
@@ -17,7 +17,7 @@ from network.arrays import Array
 
 def solve_one_rate(market: Market, goal: Goal) -> Incumbent:
     """Search every piece that can win, so the optimum found is also the bound."""
-    if market.demand.curves:
+    if not market.is_linear:
         return solve_independent_routes(market, goal)
     best, cuts = best_point(_pieces(market, goal))
     incumbent = Incumbent(market, goal, bound=best.value, cuts=cuts)
@@ -33,7 +33,7 @@ def _pieces(market: Market, goal: Goal) -> Pieces:
     tariff = market.tariff
     assert tariff.units is not None
     cap = float(tariff.ceiling[0])
-    if market.fares == "mean_rate":
+    if market.airlines.fares == "mean_rate":
         return uniform_fare_pieces(market, measures, cap)
 
     units = tariff.units[:, 0]
@@ -41,9 +41,12 @@ def _pieces(market: Market, goal: Goal) -> Pieces:
         market.closing_fee - tariff.base, units, out=np.zeros(market.size), where=units > 0
     )
     end = min(cap, max(0.0, float(closing.max())))
-    if market.demand.matrix is not None:
+    if market.lines.matrix is not None:
         return traced_pieces(market, measures, end)
-    if market.fleet_hours == np.inf or not best_flights(market, tariff.fees(np.zeros(1)))[1]:
+    if (
+        market.airlines.fleet_hours == np.inf
+        or not cournot_flights(market, tariff.fees(np.zeros(1)))[1]
+    ):
         return Closures(market, measures).pieces(0.0, end)
     full = traced_pieces(market, measures, end)
     if full.end[-1] >= end:

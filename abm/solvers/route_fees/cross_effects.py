@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from abm.economics.cournot import best_flights
+from abm.economics.cournot import cournot_flights
 from abm.economics.market import Market
 from abm.solvers.quadratic_forms import Forms
 from abm.solvers.route_fees.region import ConvexCombination, Maximiser, Point
@@ -33,14 +33,16 @@ class CrossEffectRegion:
     def whole(cls, market: Market, highest_price: float) -> "list[CrossEffectRegion]":
         """The regions that hold every schedule: μ = 0, and if the fleet can fill, μ > 0."""
         margin, own = market.closing_fee, market.foc_slope.diagonal()
-        free = best_flights(replace(market, fleet_hours=np.inf), np.zeros(market.size))[0]
+        free = cournot_flights(
+            market.changed("airlines", fleet_hours=np.inf), np.zeros(market.size)
+        )[0]
         diverted = market.foc_slope @ (np.maximum(margin, 0.0) / own) - np.maximum(margin, 0.0)
         regions = [
             # Where no schedule could close a route for free, its fee is never negative anyway.
             cls(
                 market,
                 margin <= 0,
-                margin > diverted + price * market.block_hours,
+                margin > diverted + price * market.airlines.block_hours,
                 price,
                 float(free @ market.revenue_curvature @ free),
             )
@@ -70,7 +72,7 @@ class CrossEffectRegion:
         to_flights[flown, :-1] = np.linalg.inv(factor).T * np.sqrt(self.max_curvature_term)
         last = np.eye(flown.sum() + 1)[-1]
         to_price = last * self.highest_price
-        used = market.foc_slope @ to_flights + np.outer(market.block_hours, to_price)
+        used = market.foc_slope @ to_flights + np.outer(market.airlines.block_hours, to_price)
         undecided, has_cap = flown & ~self.charged, market.tariff.ceiling < margin
         limits = [
             (-to_flights[flown], np.zeros(flown.sum())),
@@ -99,7 +101,7 @@ class CrossEffectRegion:
         Where the weighted sum is convex, fᵀRf is taken at its largest, which keeps the bound.
         """
         to_flights, to_price, rows, bounds = self._polytope
-        fleet = self.market.fleet_hours if self.fleet_full else 0.0
+        fleet = self.market.airlines.fleet_hours if self.fleet_full else 0.0
         linear = forms.linear @ to_flights + np.outer(forms.rent * fleet, to_price)
         square = forms.square[:, 0] * self.max_curvature_term
 
@@ -121,7 +123,7 @@ class CrossEffectRegion:
     def _subsidy(self, blend: ConvexCombination) -> Array:
         """What negative fees would cost on each undecided route."""
         market, flights = self.market, blend.x
-        used = market.foc_slope @ flights + blend.fleet_price * market.block_hours
+        used = market.foc_slope @ flights + blend.fleet_price * market.airlines.block_hours
         return np.where(self.charged, 0.0, flights * (used - market.closing_fee))
 
     def split(self, blend: ConvexCombination) -> "list[CrossEffectRegion]":

@@ -46,7 +46,7 @@ class Box:
         if market.tariff.ceiling.min() < np.inf:
             capped = np.maximum(-high, free - market.tariff.ceiling * per_fee)
         if highest_price:  # Otherwise μ stays at zero, and any positive drop will do.
-            drop = market.block_hours * per_fee
+            drop = market.airlines.block_hours * per_fee
         slack = cls(market, root, free, capped, drop, low, high)
         if not highest_price:
             return [slack]
@@ -76,7 +76,7 @@ class Box:
     def maximiser(self, forms: Forms) -> Maximiser:
         """A function from one weight per form to the best point."""
         first, last = self.prices
-        rent = forms.rent * (self.market.fleet_hours if self.fleet_full else 0.0)
+        rent = forms.rent * (self.market.airlines.fleet_hours if self.fleet_full else 0.0)
         if first < last:
             return partial(
                 self._over_prices, replace(forms, linear=forms.linear / self.root, rent=rent)
@@ -148,7 +148,12 @@ class Box:
     def _twins(self, route: int) -> Array:
         """The routes that nothing tells apart from this one."""
         market = self.market
-        given = market.load, market.flight_cost, market.service_cost, market.tax
+        given = (
+            market.airlines.load,
+            market.airlines.flight_cost,
+            market.providers.cost_per_flight,
+            market.taxes.ticket,
+        )
         limits = self.root, self.free, self.capped, self.drop, self.low, self.high
         traits = np.array(np.broadcast_arrays(*given, *limits))
         same: Array = (traits == traits[:, [route]]).all(axis=0)

@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from abm.economics.demand import LinearDemand
 from abm.economics.goal import Goal
-from abm.economics.market import Demand, Market
+from abm.economics.market import Market
 from abm.economics.quadratics import evaluate
+from abm.solvers.branch_and_bound import BranchAndBound, Node
 from abm.solvers.golden_section import scan
 from abm.solvers.incumbent import Incumbent, Rank
 from abm.solvers.one_rate.search import solve_one_rate
 from abm.solvers.piecewise_quadratic import NOISE, best_point
+from abm.solvers.route_fees_uniform_fare.cells import Cells
 from abm.solvers.route_fees_uniform_fare.fee_allocation import FeeAllocation
 from abm.solvers.route_fees_uniform_fare.relaxation import Relaxation
 
@@ -23,7 +26,7 @@ def solve_route_fees_uniform_fare(market: Market, goal: Goal) -> Incumbent:
     """Find the best fee on each route under a mean fare rate."""
     incumbent = Incumbent(market, goal)
     incumbent.evaluate(np.zeros(market.size))
-    if market.demand.matrix is None:
+    if market.lines.matrix is None:
         _branch_and_cut(incumbent)
     else:
         _search_linked(incumbent)
@@ -36,25 +39,31 @@ def _branch_and_cut(incumbent: Incumbent) -> None:
     market = incumbent.market
     allocation = FeeAllocation(market)
     relaxation = Relaxation(allocation, incumbent.goal)
-    cells, tried = relaxation.whole(), set()
-    for _ in range(MAX_TRIALS):
+    tried = set()
+
+    def cut(parts: list[Cells], _bounds: list[float]) -> list[Node[Cells]]:
+        """One node holds all the cells, since each cut tightens them all."""
+        [cells] = parts
         pieces = relaxation.pieces(cells)
         best, cuts = best_point(pieces)
-        incumbent.bound, incumbent.cuts = max(best.value, incumbent.value), incumbent.cuts + cuts
-        if best.value == -np.inf:
-            return
-        trial = cells.stay(best.piece, best.point), best.fees
-        if trial in tried:
-            return
+        incumbent.cuts += cuts
+        if best.value == -np.inf or (
+            (trial := (cells.stay(best.piece, best.point), best.fees)) in tried
+        ):
+            return [Node(best.value)]
         tried.add(trial)
         allocated = allocation.best_for(*trial)
         incumbent.evaluate(allocated.fees)
         # Among equally good fees the least win, so the total must be attained too.
         overcharged = incumbent.best.totals.fees - best.fees if incumbent.best else np.inf
         if incumbent.within(best.value, CLOSED_GAP) and overcharged <= NOISE * market.money_scale:
-            return
+            return [Node(best.value)]
         hopeful = cells.take(pieces.bounds() > incumbent.value - NOISE)
-        cells = relaxation.tightened(hopeful, best.point, allocated)
+        return [Node(best.value, relaxation.tightened(hopeful, best.point, allocated))]
+
+    tree = BranchAndBound([Node(np.inf, relaxation.whole())], MAX_TRIALS)
+    tree.search(cut, is_settled=lambda bound: False)
+    incumbent.bound = max(tree.bound, incumbent.value)
 
 
 def _search_linked(incumbent: Incumbent) -> None:
@@ -64,7 +73,7 @@ def _search_linked(incumbent: Incumbent) -> None:
     linked ones do until one closes.
     """
     market, goal = incumbent.market, incumbent.goal
-    demand, hours, tariff = market.demand, market.block_hours, market.tariff
+    demand, hours, tariff = market.lines, market.airlines.block_hours, market.tariff
     assert demand.matrix is not None
     hourly = replace(
         tariff, units=hours[:, None], pattern=np.ones(1), max_rate=np.inf, max_fee=tariff.ceiling
@@ -72,7 +81,7 @@ def _search_linked(incumbent: Incumbent) -> None:
     if found := solve_one_rate(replace(market, tariff=hourly), goal).best:
         incumbent.evaluate(found.fees)
 
-    unlinked = replace(market, demand=Demand(demand.intercept, demand.matrix @ hours / hours))
+    unlinked = replace(market, demand=LinearDemand(demand.intercept, demand.matrix @ hours / hours))
     allocation = FeeAllocation(unlinked)
     relaxation = Relaxation(allocation, goal)
     cells = relaxation.whole()

@@ -12,7 +12,7 @@ is raised by the most that such an error can add to it.
 import numpy as np
 
 from abm.economics.accounts import Totals
-from abm.economics.cournot import best_flights, sales_eroded
+from abm.economics.cournot import cournot_flights, sales_eroded
 from abm.economics.goal import Goal
 from abm.economics.market import Market
 from abm.solvers.quadratic_forms import Forms
@@ -66,7 +66,7 @@ class RouteFares:
         """The flights and μ at a corner, which neighbouring triangles share."""
         key = rates.tobytes()
         if key not in self.answers:
-            self.answers[key] = best_flights(self.market, self.market.tariff.fees(rates))
+            self.answers[key] = cournot_flights(self.market, self.market.tariff.fees(rates))
         return self.answers[key]
 
     def _padding(self, fees: Array, flights: Array, fleet_full: Array, gradient: Array) -> Array:

@@ -1,7 +1,7 @@
 """Two rates, as in the `faa` scheme.
 
 Any fixed mix of the two is a one-rate problem with a global optimum, which leaves the mix to
-search. `mixes` branches on it for a bound, and names the mixes worth trying. Where that stops
+search. `bound` branches on it for a bound, and names the mixes worth trying. Where that stops
 short, a second bound may help: a fee of its own on each route can do all that two rates can.
 """
 
@@ -11,7 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from abm.economics.goal import Goal
-from abm.economics.market import Market, Tariff
+from abm.economics.market import Market
+from abm.economics.tariff import Tariff
 from abm.solvers.golden_section import scan
 from abm.solvers.incumbent import Incumbent, Rank
 from abm.solvers.one_rate.search import solve_one_rate
@@ -20,7 +21,7 @@ from network.arrays import Array
 
 
 def solve_two_rates(
-    market: Market, goal: Goal, bound_with_route_fees: Callable[[Market, Goal], float]
+    market: Market, goal: Goal, bound_with_route_fees: Callable[[Market], float]
 ) -> Incumbent:
     """Search the mix of the two rates. If only one is ever charged, the answer is exact."""
     tariff = market.tariff
@@ -62,10 +63,8 @@ def solve_two_rates(
     scan(rank_at, list(ranks), peaks=1 if incumbent.within(incumbent.bound, CLOSED_GAP) else 2)
     if not incumbent.within(incumbent.bound, CLOSED_GAP):
         most = (units * np.where(units > 0, tariff.ceiling, 0.0)).sum(axis=1)
-        free = Tariff(None, market.block_hours, max_fee=np.minimum(tariff.max_fee, most))
-        incumbent.bound = min(
-            incumbent.bound, bound_with_route_fees(replace(market, tariff=free), goal)
-        )
+        free = Tariff(None, market.airlines.block_hours, max_fee=np.minimum(tariff.max_fee, most))
+        incumbent.bound = min(incumbent.bound, bound_with_route_fees(replace(market, tariff=free)))
     return incumbent
 
 

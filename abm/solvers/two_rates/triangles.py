@@ -12,7 +12,8 @@ import numpy as np
 
 from abm.economics.accounts import Totals
 from abm.economics.goal import FEASIBLE, Goal
-from abm.economics.market import Market, Tariff
+from abm.economics.market import Market
+from abm.economics.tariff import Tariff
 from network.arrays import Array
 
 NEXT = [1, 2, 0]  # edge i runs from corner i to corner NEXT[i]
@@ -38,10 +39,6 @@ class Triangles(NamedTuple):
     def take(self, chosen: Array) -> "Triangles":
         """The triangles that a mask or a list of positions picks."""
         return Triangles(self.corners[chosen], self.state[chosen])
-
-    def joined(self, other: "Triangles") -> "Triangles":
-        """These triangles and then the others."""
-        return Triangles(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
 
     def halved(self, edge: Array) -> "Triangles":
         """Cut each triangle at the middle of one edge. All first halves come first."""

@@ -34,8 +34,8 @@ class UniformFare:
         self.offset = -self.gross[1] / (2 * self.gross[2])
         self.slope = self.units[1] / (2 * self.gross[2, :, None])
         self.kinks = np.append(arcs.start[0], arcs.end)
-        per_passenger = tariff.units / market.load[:, None]
-        self.metric = (per_passenger.T * market.demand.slope) @ per_passenger
+        per_passenger = tariff.units / market.airlines.load[:, None]
+        self.metric = (per_passenger.T * market.lines.slope) @ per_passenger
 
     def whole(self) -> Triangles:
         """Each state's polygon, up to the rates that close every route that pays them."""

@@ -6,7 +6,10 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from abm.economics.market import Demand, Market, Ownership, Tariff
+from abm.economics.demand import LinearDemand
+from abm.economics.market import Market
+from abm.economics.providers import Ownership, Providers
+from abm.economics.tariff import Tariff
 from abm.solvers.ellipsoid import Ellipsoid
 from network.arrays import Array
 from network.maps.drawing import INK
@@ -32,19 +35,24 @@ ATS_FLOOR, AIRLINE_FLOOR = 14e6, 16e6
 def two_route_market(ownership: Ownership) -> Market:
     """The paper's first two links, with a fee and a fare each."""
     paper = load("paper").market
-    arrays = {
-        name: getattr(paper, name)[:2]
-        for name in ("block_hours", "load", "seats", "flight_cost", "service_cost")
-    }
+    hours, planned, seats, cost = (
+        getattr(paper.airlines, name)[:2]
+        for name in ("block_hours", "load", "seats", "flight_cost")
+    )
+    service_cost, fixed_cost = paper.providers.cost_per_flight[:2], paper.providers.total_fixed_cost
     return replace(
         paper,
-        **arrays,
-        demand=Demand(paper.demand.intercept[:2], paper.demand.slope[:2]),
-        tariff=Tariff(None, arrays["block_hours"]),
-        ownership=ownership,
+        demand=LinearDemand(paper.lines.intercept[:2], paper.lines.slope[:2]),
+        providers=Providers.single(service_cost, ownership, fixed_cost, ATS_FLOOR),
+        tariff=Tariff(None, hours),
+    ).changed(
+        "airlines",
+        block_hours=hours,
+        load=planned,
+        seats=seats,
+        flight_cost=cost,
         fares="per_route",
-        ats_floor=ATS_FLOOR,
-        airline_floor=AIRLINE_FLOOR,
+        floor=AIRLINE_FLOOR,
     )
 
 

@@ -48,7 +48,7 @@ class PaperForm:
             )
             for name in ("fees", "fares", "flights")
         )
-        first, passengers = np.eye(count + 1)[0], self.flights * market.load
+        first, passengers = np.eye(count + 1)[0], self.flights * market.airlines.load
 
         def total(amount: Array, per: Array) -> Array:
             product: Array = (amount if amount.ndim == 2 else np.outer(first, amount)) @ per.T
@@ -59,12 +59,15 @@ class PaperForm:
             one=np.outer(first, first),
             passengers=total(np.ones(market.size), passengers),
             sales=total(fares, passengers),
-            tax=total(market.tax * fares + market.levy * first[:, None], passengers),
+            tax=total(
+                market.taxes.ticket * fares + market.taxes.per_passenger * first[:, None],
+                passengers,
+            ),
             fees=total(fees, self.flights),
-            flying_cost=total(market.flight_cost, self.flights),
-            service_cost=total(market.service_cost, self.flights),
+            flying_cost=total(market.airlines.flight_cost, self.flights),
+            service_cost=total(market.providers.cost_per_flight, self.flights),
             consumer_surplus=total(
-                np.array([market.demand.fare_drop(q) for q in passengers]) / 2, passengers
+                np.array([market.lines.fare_drop(q) for q in passengers]) / 2, passengers
             ),
         )
         self.forms: list[Array] = Goal.of(market).scaled(market, totals)
@@ -88,7 +91,7 @@ class PaperForm:
     def _solve_near(self, near: Array, watch: Callable[[Ellipsoid], None] | None) -> Result:
         objective, *floors, airlines = self.forms
         count, anchor = len(near), np.append(1.0, near)
-        curved = self.market.ownership != "public"
+        curved = self.market.providers.ownership[0] != "public"
         size = count + curved  # A curved objective needs its level w as one more variable [78].
 
         def concave(form: Array, level: float = 0.0) -> Array:

@@ -63,7 +63,7 @@ def recompute() -> pd.DataFrame:
                     "published_rate": float(published),
                     "rate": best["rate"],
                     "lmi_rate": np.nan if lmi is None else lmi[0],
-                    "fare_per_hour": fares[0] / scenario.market.block_hours[0],
+                    "fare_per_hour": fares[0] / scenario.market.airlines.block_hours[0],
                     "open_routes": sum(route["flights"] > 0 for route in best["routes"]),
                     **{
                         name: best[name]
@@ -99,19 +99,20 @@ def as_text(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
 def reasons(rows: pd.DataFrame) -> list[str]:
     """Why the published tables cannot come from the printed data."""
     market = load("paper").market
-    free = respond(market, np.zeros(1))
+    free, hours = respond(market, np.zeros(1)), market.airlines.block_hours
+    needed = market.providers.total_fixed_cost + market.providers.total_floor
     published = rows.set_index(["table", "cost_per_hour", "tax"])["published_rate"]
-    raised = published[2, 20, 0.10] * (market.block_hours @ free.flights)
+    raised = published[2, 20, 0.10] * (hours @ free.flights)
     return [
         (
             "Table 1 and [92] in [48] give a fare of"
-            f" {number(free.fares[0] / market.block_hours[0])} EUR per hour before any fee. The"
+            f" {number(free.fares[0] / hours[0])} EUR per hour before any fee. The"
             f" tables print fares of {published.min():.0f} to {published.max():.0f}."
         ),
         "Their fares equal block hours times the provider's rate, against the paper's own [47].",
         (
             f"The first published rate raises at most {number(raised)} EUR, and the provider needs"
-            f" over {number(market.ats_fixed_cost + market.ats_floor)}. A share of the tax could"
+            f" over {number(needed)}. A share of the tax could"
             " fill the gap, but none is given."
         ),
         (

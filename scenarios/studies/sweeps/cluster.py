@@ -75,7 +75,7 @@ def _pool(client: Any, address: str) -> Pool:
 
     width = threads(FIRST_WORKER_SECONDS)
     try:
-        client.run(lambda: __import__("scenarios.studies.sweeps.workers") and None)
+        client.run(lambda: __import__("scenarios.studies.sweeps.jobs") and None)
     except ImportError:
         raise InputError(f"The workers at {address} lack skytoll. Install it there.") from None
     return Pool(client.get_executor(pure=False), width, check)

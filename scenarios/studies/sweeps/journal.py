@@ -12,9 +12,7 @@ from network.errors import InputError
 from scenarios.storage.failures import explaining
 from scenarios.storage.folders import drafting, holding
 from scenarios.storage.locks import remove_file
-from scenarios.studies.sweeps.design import Design
-from scenarios.studies.sweeps.fingerprint import changed_parts, fingerprint
-from scenarios.written.document import Document
+from scenarios.studies.sweeps.fingerprint import Sweep, changed_parts, fingerprint
 from scenarios.written.toml_files import check_version
 
 WAIT_SECONDS = 2  # Another sweep in the same folder may take hours, so waiting is of little use.
@@ -22,11 +20,11 @@ _DRAFT_OF_A_RESULT = re.compile(r"\.(skytoll-(draft|lock)|[0-9a-f]{8})\.(results
 
 
 @contextmanager
-def open_journal(folder: Path, document: Document, design: Design) -> Iterator["Journal"]:
+def open_journal(folder: Path, sweep: Sweep) -> Iterator["Journal"]:
     """The journal of this same sweep, or a new one. No other command can write there meanwhile."""
     with holding(folder, "sweep", WAIT_SECONDS):
         with explaining(folder):
-            journal = Journal(folder, document, design)
+            journal = Journal(folder, sweep)
             for path in folder.iterdir():
                 if _DRAFT_OF_A_RESULT.fullmatch(path.name):
                     remove_file(path)
@@ -36,11 +34,11 @@ def open_journal(folder: Path, document: Document, design: Design) -> Iterator["
 class Journal:
     """A sweep's finished runs. `open_journal` makes one."""
 
-    def __init__(self, folder: Path, document: Document, design: Design) -> None:
-        self.path, self.size = folder / "journal.jsonl", design.size
+    def __init__(self, folder: Path, sweep: Sweep) -> None:
+        self.path, self.size = folder / "journal.jsonl", sweep.design.size
         if not (folder / "sweep.json").exists():
             with drafting(folder, "sweep") as draft:
-                text = json.dumps(fingerprint(document, design), indent=1, default=str)
+                text = json.dumps(fingerprint(sweep), indent=1, default=str)
                 (draft / "sweep.json").write_text(text, encoding="utf-8")
                 (draft / self.path.name).touch()
             return
@@ -49,7 +47,7 @@ class Journal:
         except (ValueError, TypeError):
             raise InputError(f"{folder}: sweep.json is damaged. Choose another folder.") from None
         check_version(earlier.get("format_version"), str(folder))
-        if changed := changed_parts(earlier, document, design):
+        if changed := changed_parts(earlier, sweep):
             raise InputError(
                 f"{folder} holds a sweep whose {' and '.join(changed)} changed since it began, so"
                 " it cannot be resumed. Undo the change, or choose another folder."

@@ -13,16 +13,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.agents.policies.policy import Policy
 from network.errors import InputError
 from network.tables.writing import write_csv
+from scenarios.own_agents import AirlineClass, OwnAgents, PassengerClasses
 from scenarios.results.labels import OCCASIONAL
 from scenarios.scenario import Scenario, load
 from scenarios.storage.failures import explaining
 from scenarios.storage.folders import replacing
 from scenarios.studies.sweeps.changes import with_changes
 from scenarios.studies.sweeps.design import Design
+from scenarios.studies.sweeps.fingerprint import Sweep
+from scenarios.studies.sweeps.jobs import DIAGNOSTICS, FIGURES
 from scenarios.studies.sweeps.journal import Journal, open_journal
-from scenarios.studies.sweeps.workers import DIAGNOSTICS, FIGURES, played
+from scenarios.studies.sweeps.workers import played
 from scenarios.written.document import Document
 from scenarios.written.keys import as_toml, check_keys, takes_whole_numbers
 
@@ -39,27 +43,33 @@ def sweep(
     out: str | PathLike[str] | None = None,
     plots: bool = True,
     changes: bool = False,
+    policy: Policy | None = None,
+    airlines: AirlineClass = None,
+    passengers: PassengerClasses = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> pd.DataFrame:
     """Run a scenario over a grid of values, or a Latin hypercube of ranges. Returns a row per run.
 
     With `out`, the table and a figure are written there, and calling again resumes the sweep.
     `changes` adds each figure's change from today, or else from round 0, and plots those.
+    `policy`, `airlines` and `passengers` are your own agents, as in `Scenario.run`.
     """
-    base = load(scenario)
+    base, own = load(scenario), OwnAgents(policy, airlines, passengers)
     design = _design(base, vary or {}, sample or {}, samples, seeds)
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs is {jobs}, and must be at least 1.")
     document = _with_every_network(base, design)
     with ExitStack() as stack:
         folder = Path(out) if out is not None else _temporary_folder(stack)
-        journal = stack.enter_context(open_journal(folder, document, design))
+        journal = stack.enter_context(open_journal(folder, Sweep(document, design, own)))
         finished = np.zeros(design.size, dtype=bool)
         finished[[row["run"] for row in journal.rows()]] = True
         done = int(finished.sum())
         to_do = (design.job(int(run)) for run in np.flatnonzero(~finished))
         try:
-            with closing(played(document, to_do, design.size - done, jobs, scheduler)) as batches:
+            with closing(
+                played(document, own, to_do, design.size - done, jobs, scheduler)
+            ) as batches:
                 for rows in batches:
                     journal.add(rows)
                     done += len(rows)
@@ -133,11 +143,13 @@ def _design(
 def _with_every_network(base: Scenario, design: Design) -> Document:
     """The document with each network that the grid names, so that workers need no files."""
     networks = {}
-    keys = [key for key in design.grid if key.split(".")[0] == "network"]
+    keys = [key for key in design.grid if "network" in key.split(".")]
     for values in product(*(design.grid[key] for key in keys)):
         document = base.document.changed(dict(zip(keys, values, strict=True)))
-        files = document.settings.network
-        networks[files] = document.network(files)
+        for files in filter(
+            None, (document.settings.network, document.settings.calibration.network)
+        ):
+            networks[files] = document.network(files)
     return replace(base.document.what_if({}), networks=networks)
 
 

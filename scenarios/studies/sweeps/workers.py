@@ -8,55 +8,21 @@ from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any
+from pickle import PicklingError
 
 from network.errors import InputError
-from scenarios.results.labels import LABELS
-from scenarios.scenario import Scenario
-from scenarios.studies.sweeps.changes import baseline_of
+from scenarios.own_agents import OwnAgents
 from scenarios.studies.sweeps.cluster import Pool, cluster
 from scenarios.studies.sweeps.design import Job
+from scenarios.studies.sweeps.jobs import Row, play_jobs
 from scenarios.written.document import Document
 
-Row = dict[str, Any]
-FIGURES = (*LABELS, "open_routes", "load_factor", "spill")
-DIAGNOSTICS = (
-    *("rounds", "distance", "convergence_rate", "largest_eigenvalue", "pass_through"),
-    "equilibrium_eigenvalue",
-)
 CHECK_SECONDS = 2  # how long to wait for a result before asking whether the workers are still there
-
-
-def play_jobs(document: Document, jobs: list[Job]) -> list[Row]:
-    """A row for each job. The document carries its tables, so no file is read."""
-    rows = []
-    for job in jobs:
-        row: Row = {"run": job.run, **job.values, "replication": job.replication, "seed": job.seed}
-        try:
-            summary = Scenario(document.changed(job.overrides)).run().summary
-        except Exception as error:  # One failed run must not cost the others.
-            reason = (
-                str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-            )
-            rows.append(row | {"status": "failed", "reason": reason})
-            continue
-        best = summary["equilibrium"]
-        row |= {
-            "status": summary["status"],
-            "equilibrium": best["status"],
-            "reason": best.get("reason"),
-            "steady": summary["steady"] and summary["steady"]["is_steady"],
-            "baseline": baseline_of(summary),
-        }
-        row |= {name: summary[name] for name in DIAGNOSTICS}
-        rows.append(
-            row | {name: summary["final"][name] for name in FIGURES if name in summary["final"]}
-        )
-    return rows
 
 
 def played(
     document: Document,
+    own: OwnAgents,
     jobs: Iterable[Job],
     count: int,
     processes: int | None,
@@ -69,14 +35,14 @@ def played(
 
         processes = loky.cpu_count()
     if not count or (not scheduler and min(processes, count) == 1):
-        yield from (play_jobs(document, [job]) for job in queue)
+        yield from (play_jobs(document, own, [job]) for job in queue)
         return
     with cluster(scheduler) if scheduler else _local(min(processes, count)) as pool:
         batch = max(1, min(8, count // (20 * pool.width)))
         waiting: set[Future[list[Row]]] = set()
         while True:
             while len(waiting) < 3 * pool.width and (some := list(islice(queue, batch))):
-                waiting.add(pool.executor.submit(play_jobs, document, some))
+                waiting.add(pool.executor.submit(play_jobs, document, own, some))
             if not waiting:
                 return
             done, waiting = wait(waiting, CHECK_SECONDS, FIRST_COMPLETED)
@@ -104,6 +70,11 @@ def _local(processes: int) -> Iterator[Pool]:
             yield Pool(executor, processes)
         finally:
             executor.shutdown(kill_workers=True)  # Whatever still runs is no longer wanted.
+    except PicklingError:
+        raise InputError(
+            "Your agents cannot be sent to other processes, since they hold something such as an"
+            " open file. Keep that outside them, or use jobs=1."
+        ) from None
     except BrokenExecutor:
         raise InputError(
             "A worker process died, perhaps for want of memory. Use fewer --jobs."

@@ -1,0 +1,134 @@
+"""Turn an edited copy of a network's graph back into a network."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from network import fields
+from network.airports import AIRPORT_COLUMNS, airports_of
+from network.airspace.paths import RoutePaths
+from network.airspace.reading import sky_for
+from network.errors import InputError
+from network.graph import Network, from_graph
+from network.inputs import CURVE, Reader, route_names
+
+_COLUMNS = [name for name in fields.ROUTES if name not in (*fields.ENDS, "assumed")]
+
+
+def edited_network(network: Network, shown: pd.DataFrame, graph: nx.Graph) -> Network:
+    """The network that a graph describes, or `network` itself if nothing of the model has changed.
+
+    Args:
+        network: The network whose graph was edited.
+        shown: The figures that its edges carried, as a row per route.
+        graph: An edge is a row of the route table, and an attribute that differs from `shown` is a
+            new value for that cell. Attributes that the model does not know are left alone.
+    """
+    if not isinstance(graph, nx.Graph) or graph.is_directed() or graph.is_multigraph():
+        raise InputError(
+            f"The graph is a {type(graph).__name__}. Pass an undirected networkx.Graph, such as an"
+            " edited copy of scenario.graph."
+        )
+    if not graph.number_of_edges():
+        raise InputError("The graph has no edges. Keep at least one route.")
+    rows, legs, edited = _rows(network, shown, graph)
+    airports = from_graph(nx.create_empty_copy(graph))[1]
+    moved = airports is not None and not _same_places(airports, network.airports)
+    if not (edited or moved):
+        return network
+
+    reader = Reader(".")
+    routes = reader.routes(_named(pd.DataFrame(rows), "the graph's edges"))
+    known = network.airports.reindex(columns=AIRPORT_COLUMNS, fill_value="")
+    if airports is not None:
+        given = reader.airports(_named(airports, "the graph's nodes"))
+        known = pd.concat([given, known[~known["airport"].isin(given["airport"])]])
+    airports = airports_of(routes, known.reset_index(drop=True) if len(known) else None)
+    links, sky = network.cross_effects, network.sky
+    if links is not None:
+        links = links[links[["route", "other"]].isin(route_names(routes)).all(axis=1)]
+    paths = _named(pd.DataFrame(legs, columns=["route", "path", "zone", "km"]), "the edges' paths")
+    return Network.of(
+        routes,
+        airports,
+        sky=sky and sky_for(sky, reader, routes, airports, paths),
+        cross_effects=links if links is not None and len(links) else None,
+        international=network.international,
+        period=network.period,
+        notes=tuple(reader.notes),
+    )
+
+
+def _rows(
+    network: Network, shown: pd.DataFrame, graph: nx.Graph
+) -> tuple[list[dict[str, Any]], list[tuple[Any, ...]], bool]:
+    """The route table's rows, the paths table's rows, and whether any of either is edited."""
+    rows, legs, edited, sky = [], [], False, network.sky
+    tables = network.routes.to_dict("records"), shown.to_dict("records")
+    kept = set()
+    for position, (row, before) in enumerate(zip(*tables, strict=True)):
+        ends = row["origin"], row["destination"]
+        if graph.has_edge(*ends):
+            kept.add(frozenset(ends))
+            changes = _changes(network, before, graph.edges[ends])
+            paths = graph.edges[ends].get("paths") if sky else None
+            if sky and (paths is None or isinstance(paths, RoutePaths)):
+                paths = RoutePaths(sky.paths, position)
+            elif sky and paths != RoutePaths(sky.paths, position):
+                edited = True
+                if sky.outlines:
+                    raise InputError(
+                        f"The paths of {'-'.join(ends)} are generated from network.airspace, and"
+                        " cannot be edited. To give your own, use a table in network.paths."
+                    )
+            edited |= bool(changes)
+            rows.append((row | changes, paths))
+    added = [edge for edge in graph.edges(data=True) if frozenset(edge[:2]) not in kept]
+    for origin, destination, data in added:
+        new = {"origin": str(origin), "destination": str(destination)}
+        rows.append((new | _changes(network, new, data), data.get("paths")))
+    edited |= bool(added) or len(kept) < len(shown)
+    for row, paths in rows if edited and sky and not sky.outlines else ():
+        name = f"{row['origin']}-{row['destination']}"
+        legs += [(name, path, *leg) for path, flown in (paths or {}).items() for leg in flown]
+    return [row for row, _ in rows], legs, edited
+
+
+def _changes(
+    network: Network, before: Mapping[str, Any], edge: Mapping[str, Any]
+) -> dict[str, Any]:
+    """An edge's new values. A figure that the calibration derives cannot be set."""
+    changes = {
+        name: value
+        for name, value in edge.items()
+        if (name in before or name in _COLUMNS)
+        and name not in fields.ENDS
+        and not _same(value, before.get(name, np.nan))
+    }
+    derived = CURVE if network.has_observations else ()
+    for name in changes:
+        if name not in _COLUMNS or name in derived:
+            raise InputError(
+                f"The graph changes {name} on {before['origin']}-{before['destination']}, which is"
+                " derived. Change its passengers, fare, seats or load_factor instead."
+            )
+    return changes
+
+
+def _same(value: Any, before: Any) -> bool:
+    return bool(np.ndim(value) == 0 and (value == before or (pd.isna(value) and pd.isna(before))))
+
+
+def _same_places(airports: pd.DataFrame, before: pd.DataFrame) -> bool:
+    columns = AIRPORT_COLUMNS[:3]
+    return {*airports[columns].itertuples(index=False)} <= {
+        *before[columns].itertuples(index=False)
+    }
+
+
+def _named(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    table.attrs["name"] = name
+    return table

@@ -1,0 +1,74 @@
+"""Users' own agents, which take the place of the built-in ones in a run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from abm.agents.policies.policy import Policy
+from abm.economics.demand import SEGMENTS
+from network.errors import InputError
+
+if TYPE_CHECKING:
+    from abm.agents.airline import Airline
+    from abm.agents.passengers import Passengers
+
+AirlineClass: TypeAlias = "type[Airline] | None"
+PassengerClasses: TypeAlias = "type[Passengers] | Mapping[str, type[Passengers]] | None"
+
+
+@dataclass(frozen=True)
+class OwnAgents:
+    """A policy, an airline class, and a passenger class for all or by segment. None is built in."""
+
+    policy: Policy | None = None
+    airlines: AirlineClass = None
+    passengers: PassengerClasses = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.policy, Policy | None):
+            raise InputError(
+                f"policy is {self.policy!r}. Pass an instance of a subclass of skytoll.Policy."
+            )
+        if unknown := [name for name in self.passengers_by_segment if name not in SEGMENTS]:
+            raise InputError(f"passengers names {unknown[0]!r}. Use {' or '.join(SEGMENTS)}.")
+        if self.airlines is not None:
+            from abm.agents.airline import Airline  # These two load Mesa.
+
+            _check_class("airlines", self.airlines, Airline)
+        for given in self.passengers_by_segment.values():
+            from abm.agents.passengers import Passengers
+
+            _check_class("passengers", given, Passengers)
+
+    @property
+    def passengers_by_segment(self) -> "dict[str, type[Passengers]]":
+        """The class of each segment that has its own."""
+        if isinstance(self.passengers, Mapping):
+            return dict(self.passengers)
+        return {} if self.passengers is None else dict.fromkeys(SEGMENTS, self.passengers)
+
+    @property
+    def by_role(self) -> dict[str, Any]:
+        """Each agent that is given, under the name of the actor that it plays."""
+        groups = {f"{name} passengers": own for name, own in self.passengers_by_segment.items()}
+        passengers = (
+            groups if isinstance(self.passengers, Mapping) else {"passengers": self.passengers}
+        )
+        roles = {"policy": self.policy, "airlines": self.airlines, **passengers}
+        return {role: own for role, own in roles.items() if own is not None}
+
+    @property
+    def names(self) -> dict[str, str]:
+        """The names of their classes, which results record."""
+        return {
+            role: (own if isinstance(own, type) else type(own)).__name__
+            for role, own in self.by_role.items()
+        }
+
+
+def _check_class(argument: str, given: object, base: type) -> None:
+    if not (isinstance(given, type) and issubclass(given, base)):
+        raise InputError(
+            f"{argument} is {given!r}. Pass a subclass of skytoll.{base.__name__}: the class"
+            " itself, since the model makes the agents."
+        )
