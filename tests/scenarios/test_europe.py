@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from scenarios import InputError, figures, import_network, load, sensitivity
-from scenarios.presets.gravity.scoring import charged_km, score
+from tools.gravity.scoring import charged_km, score
 
 TRAFFIC = pd.DataFrame(
     {

@@ -1,7 +1,6 @@
 import pytest
 
 from scenarios import InputError, compare, load
-from scenarios.presets.build_us import build
 
 
 def test_paper_converges_to_the_reference(paper_run):
@@ -46,12 +45,3 @@ def test_risk_sharing_spreads_the_pandemic_over_later_years():
 def test_the_death_spiral_needs_its_shock():
     assert load("death-spiral").run().summary["status"] == "collapsed"
     assert load("death-spiral", {"shocks": []}).run().summary["status"] == "converged"
-
-
-def test_the_us_script_keeps_pairs_with_daily_service(tmp_path):
-    (tmp_path / "flights.csv").write_text(
-        "origin,destination,count\nSEA,DEN,183\nDEN,SEA,183\nSEA,LAX,364\n"
-    )
-    build(tmp_path / "flights.csv", tmp_path)
-    assert (tmp_path / "us-routes.csv").read_text().splitlines()[1:][0].startswith("DEN,SEA,132.8,")
-    assert len((tmp_path / "us-airports.csv").read_text().splitlines()) == 3

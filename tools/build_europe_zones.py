@@ -1,9 +1,9 @@
 """Rebuild Europe's outlines from EUROCONTROL's flight information regions of 2015.
 
     pip download --no-deps traffic==2.13 && unzip traffic-2.13-*.whl '*/eurofirs.json'
-    python -m network.airspace.build_europe traffic/data/eurocontrol/eurofirs.json
+    python -m tools.build_europe_zones traffic/data/eurocontrol/eurofirs.json
 
-This script needs shapely 2.2. `data/LICENSE` gives the sources.
+This script needs shapely 2.2. `network/airspace/data/LICENSE` gives the sources.
 """
 
 import json

@@ -1,6 +1,6 @@
 """How far cost recovery raises Europe's rates in 2021, against how far they rose."""
 
-from benchmarks.evidence.scores import Score
+from evidence.scores import Score
 from scenarios import load
 
 # 2020 and 2021 as shares of 2019 (EUROCONTROL, ACE data).

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from benchmarks.evidence import chart, europe_rates, europe_zones, us_fuel
+from evidence import chart, europe_rates, europe_zones, us_fuel
 from tests.support import ROOT
 
 MILES, FARES, PASSENGERS = [300, 1800], [150.0, 300.0], [900.0, 100.0]

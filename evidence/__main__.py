@@ -3,12 +3,12 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from benchmarks.evidence import chart, europe_rates, europe_zones, us_fuel
+from evidence import chart, europe_rates, europe_zones, us_fuel
 
 
 def main() -> None:
     """Print the scores, and draw them if asked."""
-    parser = ArgumentParser(prog="python -m benchmarks.evidence", description=__doc__)
+    parser = ArgumentParser(prog="python -m evidence", description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of the files that the page lists")
     parser.add_argument("--figure", type=Path, help="a PNG to draw the scores in")
     asked = parser.parse_args()

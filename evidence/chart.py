@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from benchmarks.evidence.scores import Score
-from benchmarks.evidence.us_fuel import AT_ONCE, HALF
+from evidence.scores import Score
+from evidence.us_fuel import AT_ONCE, HALF
 from scenarios.figures.canvas import BLUE, GREY, ORANGE, finish, new_figure, shared_legend, style
 
 _MARKS: dict[str, dict[str, Any]] = {

@@ -16,8 +16,8 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from network.arrays import Array
-from scenarios.presets.gravity.airports import gazetteer
-from scenarios.presets.gravity.terms import KNOTS_KM, Coefficients, candidates, curve, design
+from tools.gravity.airports import gazetteer
+from tools.gravity.terms import KNOTS_KM, Coefficients, candidates, curve, design
 
 # Ridge penalties by kind of term. They were chosen by `held_out`, and keep an airport with few
 # routes near the average. Other kinds get only enough to make the answer unique.

@@ -11,9 +11,10 @@ from network.airports import airports_of
 from network.airspace.reading import read_sky
 from network.defaults import Defaults, complete, route_lengths
 from network.inputs import Reader
-from scenarios.presets import FOLDER, build_europe
-from scenarios.presets.gravity import fitting, scoring, terms
-from scenarios.presets.gravity.airports import gazetteer
+from scenarios.presets import FOLDER
+from tools import build_europe
+from tools.gravity import fitting, scoring, terms
+from tools.gravity.airports import gazetteer
 
 PAIRS, CHARGED = "eurostat_2017_airport_pairs.csv", "charged_km_by_zone.csv"
 

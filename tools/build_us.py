@@ -1,7 +1,7 @@
 """Rebuild the `us` preset's tables from the Bureau of Transportation Statistics' 2008 flights.
 
 npm pack vega-datasets@3 && tar xzf vega-datasets-*.tgz
-python -m scenarios.presets.build_us package/data/flights-airport.csv
+python -m tools.build_us package/data/flights-airport.csv
 """
 
 import sys

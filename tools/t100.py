@@ -13,9 +13,8 @@ import pandas as pd
 from network.airports import airport_table
 from network.defaults import route_lengths, usual_mtow
 from network.places import Place, locate
-from scenarios.presets import FOLDER
 
-AIRCRAFT = FOLDER / "us-2019-aircraft.csv"
+AIRCRAFT = Path(__file__).with_name("us-2019-aircraft.csv")
 DAILY_SERVICE = 365
 CLOSED_SINCE = {"ISN": "Williston, ND"}  # placed by city, since the code is out of use
 _TERRITORIES = ("TJ", "TI", "PG", "NS")  # how their ICAO codes begin

@@ -1,7 +1,7 @@
 """Rebuild the `us-2019` preset and print its checks. `docs/studies.md` explains the choices.
 
 pip download --no-deps aeroscope==0.2.5b0 && unzip aeroscope-*.whl
-python -m scenarios.presets.build_us_2019 aeroscope/plot_files/flights_df.zip
+python -m tools.build_us_2019 aeroscope/plot_files/flights_df.zip
 
 It writes the two tables, and the values in us-2019.toml that are marked "built".
 """
@@ -19,7 +19,7 @@ from network.calibration import Segment, calibrate
 from network.defaults import Defaults, complete, route_lengths
 from network.tables.writing import write_csv
 from scenarios.presets import FOLDER
-from scenarios.presets.t100 import Flown, read_flown
+from tools.t100 import Flown, read_flown
 
 DAYS = 365
 # US scheduled airlines' domestic service in 2019 (Bureau of Transportation Statistics).

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.evidence import us_data
-from benchmarks.evidence.loading import scenario_of
-from benchmarks.evidence.scores import Score
+from evidence import us_data
+from evidence.loading import scenario_of
+from evidence.scores import Score
 from scenarios import Scenario
 
 AT_ONCE, HALF, HALF_FROM_REST = "costs pass at once", "half a year", "half a year, from rest"

@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.special import expit
 
 from network.arrays import Array
-from scenarios.presets.gravity.airports import gazetteer
-from scenarios.presets.gravity.terms import KNOTS_KM, candidates, curve, total
+from tools.gravity.airports import gazetteer
+from tools.gravity.terms import KNOTS_KM, candidates, curve, total
 
 # Fewer than Eurostat lists, since the likeliest routes are also the larger ones. These carry about
 # as many passengers.

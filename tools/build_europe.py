@@ -1,8 +1,8 @@
 """Rebuild the modelled traffic of the European presets. `docs/zones.md` describes the model.
 
-python -m scenarios.presets.build_europe                  the tables, from the shipped parameters
-python -m scenarios.presets.build_europe --fit PAIRS.csv  fit the parameters afresh first
-python -m scenarios.presets.build_europe --score KM.csv   then score the tables by zone
+python -m tools.build_europe                  the tables, from the saved parameters
+python -m tools.build_europe --fit PAIRS.csv  fit the parameters afresh first
+python -m tools.build_europe --score KM.csv   then score the tables by zone
 """
 
 import json
@@ -16,11 +16,11 @@ from network.airspace.reading import read_sky
 from network.inputs import Reader
 from network.tables.writing import write_csv
 from scenarios.presets import FOLDER
-from scenarios.presets.gravity import fitting, scoring
-from scenarios.presets.gravity.airports import gazetteer
-from scenarios.presets.gravity.traffic import modelled_routes
+from tools.gravity import fitting, scoring
+from tools.gravity.airports import gazetteer
+from tools.gravity.traffic import modelled_routes
 
-PARAMETERS = FOLDER / "gravity" / "europe.json"
+PARAMETERS = Path(__file__).parent / "gravity" / "europe.json"
 SOURCE = "Fitted by build_europe.py to Eurostat's avia_par for 2017. Modelled, not observed."
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from benchmarks.evidence.scores import Score
+from evidence.scores import Score
 from network.airspace.reading import EUROPE_OUTLINES
 from scenarios import Scenario, import_network, load
-from scenarios.presets.gravity.scoring import charged_km, score
+from tools.gravity.scoring import charged_km, score
 
 # Euros a service unit, model-transcribed from the Polish gazette (Dz.Urz.ULC 2014.88).
 RATES_IN_2015 = Path(__file__).with_name("rates-2015.csv")

@@ -1,0 +1,1 @@
+"""The gravity model behind Europe's modelled traffic. `tools.build_europe` runs it."""
