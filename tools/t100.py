@@ -16,7 +16,6 @@ from network.places import Place, locate
 
 AIRCRAFT = Path(__file__).with_name("us-2019-aircraft.csv")
 DAILY_SERVICE = 365
-CLOSED_SINCE = {"ISN": "Williston, ND"}  # placed by city, since the code is out of use
 _TERRITORIES = ("TJ", "TI", "PG", "NS")  # how their ICAO codes begin
 _COLUMNS = {
     "iata_departure": "origin",
@@ -77,11 +76,8 @@ def _passenger_rows(file: Path) -> pd.DataFrame:
 
 def _us_places(codes: set[str]) -> dict[str, Place]:
     """Flights to the territories are taxed as international ones, so those are left out."""
-    names = {code: CLOSED_SINCE.get(code, code) for code in codes}
-    found = locate(names.values(), "US").places
     return {
-        code: found[name]
-        for code, name in names.items()
-        if name in found and found[name].country == "US"
-        if not found[name].airport.startswith(_TERRITORIES)
+        code: place
+        for code, place in locate(codes, "US").places.items()
+        if place.country == "US" and not place.airport.startswith(_TERRITORIES)
     }

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from network.arrays import Array
+from network.places.corrections import corrected
 from network.places.place import Place
 
 
 @cache
 def airport_columns() -> dict[str, Array]:
-    """The package's table, column by column."""
+    """The table of `airportsdata`, column by column. Its positions are not yet corrected."""
     wanted = ["icao", "iata", "name", "city", "country", "lat", "lon", "lid"]
     with files("airportsdata").joinpath("airports.csv").open("rb") as file:
         airports = pd.read_csv(file, usecols=wanted, na_filter=False)
@@ -45,4 +46,5 @@ def by_faa_code(code: str) -> Place | None:
 def _airport(index: int) -> Place:
     row = {name: column[index] for name, column in airport_columns().items()}
     label = row["city"] or row["name"]
-    return Place(float(row["lat"]), float(row["lon"]), label, row["country"], row["icao"])
+    position = corrected(row["icao"], row["iata"], float(row["lat"]), float(row["lon"]))
+    return Place(*position, label, row["country"], row["icao"])

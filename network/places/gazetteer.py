@@ -117,9 +117,7 @@ def site_of(entry: Entry) -> Site:
     described = ", ".join(dict.fromkeys(filter(None, (entry.name, state, entry.country_name))))
     place = Place(float(entry.latitude), float(entry.longitude), entry.name, entry.country_code)
     if is_airport(entry):
-        # Where both sources know an airport, its code and its name must give the same place.
-        listed = (by_code(code) for code in (entry.icao_code, entry.iata_code))
-        same = next((p for p in listed if p and p.km_to(place) < _SAME_FIELD_KM), None)
+        same = _listed_as(entry, place)
         town = entry.city_name_list.split("=")[0]
         place = same or place._replace(name=town, airport=f"{entry.iata_code} {entry.name}")
         return Site(place, 0.0 if entry.envelope_id else entry.rank, regions, described)
@@ -132,6 +130,17 @@ def site_of(entry: Entry) -> Site:
         rank = main.rank if main.iata_code == entry.iata_code else min(rank, main.rank)
         return Site(site.place, rank, regions | site.regions, described)
     return Site(place._replace(city=f"{entry.iata_code} {entry.name}"), rank, regions, described)
+
+
+def _listed_as(airport: Entry, position: Place) -> Place | None:
+    """The same airport in `airportsdata`, so that its name and its codes give one place.
+
+    Two rows are one airport if they share both its current codes, or share one and lie close.
+    """
+    by_icao, by_iata = by_code(airport.icao_code), by_code(airport.iata_code)
+    if by_icao and by_icao == by_iata and not airport.envelope_id:
+        return by_icao
+    return next((p for p in (by_icao, by_iata) if p and p.km_to(position) < _SAME_FIELD_KM), None)
 
 
 def _main_airport(city: Entry, airports: list[Entry]) -> Entry | None:
