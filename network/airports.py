@@ -8,8 +8,8 @@ from network.errors import listing
 from network.fields import ENDS
 from network.inputs import route_names
 from network.places import Place, is_code
+from network.places.aliases import same_places
 from network.places.codes import by_code
-from network.places.sameness import same_places
 
 AIRPORT_COLUMNS = ["airport", "latitude", "longitude", "name"]
 

@@ -16,7 +16,7 @@ from network.places.spelling import key_of
 
 _COUNTRY_NAMES = {"US": ("USA",), "GB": ("UK", "Great Britain"), "AE": ("UAE",), "BR": ("Brasil",)}
 _MAIN_SHARE = 0.75  # of a city's importance, for one airport to stand for the city
-_SAME_FIELD_KM = 30
+_SAME_AIRPORT_KM = 30
 
 
 class Site(NamedTuple):
@@ -32,7 +32,10 @@ class Site(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A row under the source's own column names. One with an `envelope_id` has lost its code."""
+    """A row of OpenTravelData, under its own column names.
+
+    A row with an `envelope_id` is historical: the place no longer has that code.
+    """
 
     iata_code: str
     icao_code: str
@@ -81,7 +84,7 @@ def _parsed(lines: list[bytes]) -> list[Entry]:
 
 @cache
 def _lines_by_code() -> dict[bytes, list[bytes]]:
-    """A line starts with its IATA and ICAO codes, so a few can be found without parsing all."""
+    """The unparsed lines by IATA and ICAO code, so that a lookup need not parse them all."""
     found = defaultdict(list)
     for line in _lines()[1:]:
         for code in filter(None, line[:10].split(b"^")[:2]):
@@ -110,7 +113,7 @@ def sites_by_code(code: str) -> list[Site]:
 
 @cache
 def site_of(entry: Entry) -> Site:
-    """A row as a site. A city with one main airport is that airport."""
+    """Convert a row to a site. A city with one main airport is placed at that airport."""
     state = entry.adm1_name_ascii
     names = (entry.iso31662, state, entry.country_code, entry.country_name)
     regions = frozenset(map(key_of, (*names, *_COUNTRY_NAMES.get(entry.country_code, ())))) - {""}
@@ -140,7 +143,7 @@ def _listed_as(airport: Entry, position: Place) -> Place | None:
     by_icao, by_iata = by_code(airport.icao_code), by_code(airport.iata_code)
     if by_icao and by_icao == by_iata and not airport.envelope_id:
         return by_icao
-    return next((p for p in (by_icao, by_iata) if p and p.km_to(position) < _SAME_FIELD_KM), None)
+    return next((p for p in (by_icao, by_iata) if p and p.km_to(position) < _SAME_AIRPORT_KM), None)
 
 
 def _main_airport(city: Entry, airports: list[Entry]) -> Entry | None:
@@ -168,8 +171,8 @@ def known_city(code: str) -> str | None:
     in_name = sorted((c for c in served if key_of(c) in name), key=lambda c: name.find(key_of(c)))
     city = (in_name or [c for c in served if key_of(c) == key_of(town)] or served)[0]
     cities = (e for code in airport.city_code_list.split(",") for e in _by_code(code))
-    rivals = [a for e in cities if e.name == city for a in _airports(e.tvl_por_list)]
-    if all(other.rank <= airport.rank or other.icao_code == code for other in rivals):
+    city_airports = [a for e in cities if e.name == city for a in _airports(e.tvl_por_list)]
+    if all(other.rank <= airport.rank or other.icao_code == code for other in city_airports):
         return city
     if key_of(town).startswith(key_of(city)) or key_of(city).startswith(key_of(town)):
         return f"{city} {airport.iata_code}"

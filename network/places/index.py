@@ -1,4 +1,4 @@
-"""Find the gazetteer's rows by name: whole, by some of their words, or misspelt."""
+"""Search the gazetteer by name: exactly, by some of the name's words, or by a near spelling."""
 
 import re
 from collections import defaultdict
@@ -8,12 +8,12 @@ from functools import cache, cached_property
 
 from network.places.codes import airport_columns, row_by_code
 from network.places.gazetteer import Entry, entries, is_airport
-from network.places.spelling import core, spellings
+from network.places.spelling import normalised_words, without_kinds
 
-# What each way of matching costs, on the scale of the logarithm of an airport's importance.
+# The penalty for each kind of match, on the scale of the logarithm of an airport's importance.
 OWN_NAME, OTHER_NAME, FIRST_WORDS, SOME_WORDS, MISSPELT = 0.0, -2.0, -3.0, -4.0, -5.0
 _WITHOUT_KIND = -0.5  # for leaving out a word such as International
-_MOST_HITS = 12  # words that more airports share, such as North, name none of them
+_MAX_HITS = 12  # words that more airports share, such as North, name none of them
 _COMMON = {"north", "south", "east", "west", "new", "port", "island", "lake", "san", "santa"}
 _LATIN = r"[ -{\xa0-\u036f\u1e00-\u1eff\u2010-\u2019]"
 
@@ -21,7 +21,11 @@ Hits = list[tuple[Entry, float]]  # rows of the gazetteer, each with the cost of
 
 
 class Index:
-    """The names in Latin letters, or else those in any script, which are twice as many."""
+    """A search index of the gazetteer's names.
+
+    With `latin` it holds only the names in Latin letters, which are half of them, and so is quicker
+    to build.
+    """
 
     def __init__(self, latin: bool) -> None:
         # Each other name is written "language|name|marks". Longer tags mark codes and links.
@@ -33,12 +37,12 @@ class Index:
             for row, entry in enumerate(self.entries)
             for name, cost in self._names_of(entry).items()
         ]
-        self._words = spellings([name for _, name, _ in found])
+        self._words = normalised_words([name for _, name, _ in found])
         self._rows = [row for row, _, _ in found]
         self._whole: dict[str, list[tuple[int, float]]] = defaultdict(list)
         for (row, _, cost), words in zip(found, self._words, strict=True):
             self._whole["".join(words)].append((row, cost))
-            if len(words) > 1 and len(short := core(words)) < len(words):
+            if len(words) > 1 and len(short := without_kinds(words)) < len(words):
                 self._whole["".join(short)].append((row, cost + _WITHOUT_KIND))
             if cost == OWN_NAME and not is_airport(self.entries[row]):
                 # Santiago may be Santiago de Compostela.
@@ -55,7 +59,7 @@ class Index:
 
     def whole(self, words: Sequence[str]) -> Hits:
         """The rows that have this name, with or without words such as International."""
-        keys = {"".join(core(words)): 2 * _WITHOUT_KIND, "".join(words): 0.0}
+        keys = {"".join(without_kinds(words)): 2 * _WITHOUT_KIND, "".join(words): 0.0}
         return [
             (self.entries[row], cost + extra)
             for key, extra in keys.items()
@@ -65,14 +69,14 @@ class Index:
 
     def containing(self, words: Sequence[str]) -> Hits:
         """The airports that have all these words among their own and their cities' names."""
-        wanted = [word for word in core(words) if len(word) > 2]
+        wanted = [word for word in without_kinds(words) if len(word) > 2]
         rows = set.intersection(*(self._by_word.get(w, set()) for w in wanted)) if wanted else set()
         served = [self.entries[row] for row in sorted(rows) if self.entries[row].rank]
-        return [(entry, SOME_WORDS) for entry in served] if len(served) <= _MOST_HITS else []
+        return [(entry, SOME_WORDS) for entry in served] if len(served) <= _MAX_HITS else []
 
     def resembling(self, words: Sequence[str], countries: Collection[str]) -> Hits:
         """The rows in these countries whose name is spelt nearly like this."""
-        key = "".join(core(words))
+        key = "".join(without_kinds(words))
         if len(key) < 6 or not key.isalpha():
             return []
         pool = [
@@ -98,7 +102,7 @@ class Index:
         yield from (
             pair for pair in zip(self._rows, self._words, strict=True) if pair[0] in airports
         )
-        cities = spellings([self.entries[row].city_name_list for row in airports])
+        cities = normalised_words([self.entries[row].city_name_list for row in airports])
         yield from zip(airports, cities, strict=True)
 
     @cached_property

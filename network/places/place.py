@@ -1,4 +1,4 @@
-"""A place, and the outcome of looking for several."""
+"""The types that geocoding returns: a place, and the result for a list of names."""
 
 import re
 import unicodedata
@@ -15,7 +15,11 @@ _TERRITORIES = {"US": {"PR", "VI", "GU", "MP", "AS", "UM"}, "AU": {"NF", "CX", "
 
 
 class Place(NamedTuple):
-    """An airport has its ICAO code in `airport`. A city with several has its own code in `city`."""
+    """A named point on the globe, in degrees, with its country's ISO code.
+
+    An airport has its ICAO code in `airport`. A city with several airports has its own code in
+    `city`.
+    """
 
     latitude: float
     longitude: float
@@ -26,7 +30,7 @@ class Place(NamedTuple):
 
     @property
     def identity(self) -> str:
-        """What all names of this place share. It is empty for bare coordinates."""
+        """A key that is equal for all names of this place, and empty for bare coordinates."""
         return self.airport or self.city
 
     @property
@@ -35,7 +39,7 @@ class Place(NamedTuple):
         return unit_vectors(np.array(self.latitude), np.array(self.longitude))
 
     def km_to(self, other: "Place") -> float:
-        """The great-circle distance."""
+        """The great-circle distance to another place, in km."""
         return float(distance_km(self.point, other.point))
 
     def is_in(self, country: str) -> bool:
@@ -50,9 +54,10 @@ def domestic_to(country: str) -> set[str]:
 
 @dataclass
 class Located:
-    """What became of each name. `problems` says why a name has no place.
+    """The result of geocoding a list of names.
 
-    `notes` has the choices that were in doubt.
+    `places` has the names that were found, `problems` says why each other name was not, and `notes`
+    has a sentence for each choice that was in doubt.
     """
 
     places: dict[str, Place] = field(default_factory=dict)
@@ -61,7 +66,7 @@ class Located:
 
 
 def tidy(name: str) -> str:
-    """A name in ordinary letters and spaces, without a stray dot or a footnote's star."""
+    """A name in Unicode's NFKC form, with single spaces and no trailing dot or footnote star."""
     return " ".join(unicodedata.normalize("NFKC", name).split()).rstrip(".*")
 
 

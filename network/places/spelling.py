@@ -1,4 +1,4 @@
-"""Reduce a place's name to what its spellings have in common."""
+"""Normalise place names, so that different spellings of one name compare equal."""
 
 import re
 import unicodedata
@@ -15,7 +15,7 @@ _SHORT_FORMS |= dict.fromkeys(_AIRPORT.split(), "")
 _KINDS = frozenset({"intl", "regional", "municipal", "domestic", "metropolitan", "metro", "area"})
 
 
-def spellings(names: Sequence[str]) -> list[list[str]]:
+def normalised_words(names: Sequence[str]) -> list[list[str]]:
     """Each name's words, without case, accents, punctuation or the word for an airport."""
     text = "\n".join(name.replace("\n", " ") for name in names).casefold()  # In bulk, for speed.
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
@@ -26,15 +26,15 @@ def spellings(names: Sequence[str]) -> list[list[str]]:
 
 
 def words_of(name: str) -> list[str]:
-    """`spellings` for one name."""
-    return spellings([name])[0]
+    """The normalised words of one name."""
+    return normalised_words([name])[0]
 
 
 def key_of(name: str) -> str:
-    """A name's words run together, so that Dehra Dun is Dehradun."""
+    """A name's normalised words run together, so that Dehra Dun matches Dehradun."""
     return "".join(words_of(name))
 
 
-def core(words: Sequence[str]) -> list[str]:
+def without_kinds(words: Sequence[str]) -> list[str]:
     """The words without those that only say what kind of airport or area it is."""
     return [word for word in words if word not in _KINDS]

@@ -13,11 +13,11 @@ from network.airports import places_in
 from network.defaults import route_lengths
 from network.errors import InputError, listing
 from network.places import Located, Place, is_code, locate
+from network.places.aliases import same_places
 from network.places.codes import by_code
+from network.places.disambiguation import Length
 from network.places.gazetteer import known_city
 from network.places.place import tidy
-from network.places.sameness import same_places
-from network.places.weighing import Length
 from network.statistics.columns import COORDINATES
 from network.statistics.records import Records
 from network.tables.units import KM_PER_MILE, KM_PER_NM

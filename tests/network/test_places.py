@@ -1,9 +1,9 @@
 import pytest
 
 from network.maps.labels import short_name
-from network.places import Place, choosing, gazetteer, locate
-from network.places.sameness import same_places
-from network.places.weighing import Length
+from network.places import Place, gazetteer, geocoding, locate
+from network.places.aliases import same_places
+from network.places.disambiguation import Length
 from scenarios import load
 
 
@@ -89,7 +89,7 @@ def test_each_choice_in_doubt_is_told():
 
 
 def test_a_tie_or_an_unknown_name_is_not_guessed(monkeypatch):
-    monkeypatch.setattr(choosing, "_TIE", 100.0)
+    monkeypatch.setattr(geocoding, "_MIN_LEAD", 100.0)
     located = locate(["Portland", "Xyzzy", "North", "Seattle, TX"])
     assert "ambiguous (Portland, Oregon" in located.problems["Portland"]
     assert not located.places
@@ -126,7 +126,7 @@ def test_which_names_are_one_airport(names, given, wanted):
 
 
 def test_plain_codes_need_no_gazetteer(study, monkeypatch):
-    monkeypatch.setattr(choosing, "as_name", None)
+    monkeypatch.setattr(geocoding, "as_name", None)
     monkeypatch.setattr(gazetteer, "_by_code", None)
     scenario = load(
         study(

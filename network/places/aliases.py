@@ -1,15 +1,15 @@
-"""Tell which of a table's names mean one airport, such as MAD, LEMD and Madrid."""
+"""Find the names in a table that are aliases of one airport, such as MAD, LEMD and Madrid."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from network.geography import EARTH_KM, unit_vectors
-from network.places.choosing import locate
 from network.places.codes import by_code
+from network.places.geocoding import locate
 from network.places.place import Place, is_code
 
-_TOGETHER_KM = 50
+_MAX_ALIAS_KM = 50
 
 
 def same_places(names: Sequence[str], given: Mapping[str, Place]) -> dict[str, str]:
@@ -24,7 +24,7 @@ def same_places(names: Sequence[str], given: Mapping[str, Place]) -> dict[str, s
     if all(map(is_code, real)):
         in_two_systems = len(set(map(len, real))) > 1
         found = {name: place for name in real if in_two_systems and (place := by_code(name))}
-    elif given.keys() >= set(real) and not _any_together([given[name] for name in real]):
+    elif given.keys() >= set(real) and not _any_close([given[name] for name in real]):
         return {}
     else:
         found = locate(real).places
@@ -34,13 +34,14 @@ def same_places(names: Sequence[str], given: Mapping[str, Place]) -> dict[str, s
     same = {}
     for name, place in found.items():
         earlier = first.setdefault(place.identity, name)
-        apart = given.get(name, place).km_to(given.get(earlier, place)) > _TOGETHER_KM
+        apart = given.get(name, place).km_to(given.get(earlier, place)) > _MAX_ALIAS_KM
         if earlier != name and not apart:
             same[name] = earlier
     return same
 
 
-def _any_together(places: Sequence[Place]) -> bool:
+def _any_close(places: Sequence[Place]) -> bool:
+    """Whether any two places are close enough to be one airport."""
     points = unit_vectors(*np.array([place[:2] for place in places]).T)
-    nearest = np.cos(_TOGETHER_KM / EARTH_KM)
+    nearest = np.cos(_MAX_ALIAS_KM / EARTH_KM)
     return any((points[:i] @ point > nearest).any() for i, point in enumerate(points))
