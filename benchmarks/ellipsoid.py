@@ -12,7 +12,7 @@ from abm.solvers.ellipsoid import Cut, Ellipsoid, minimise
 from benchmarks.measuring import Figure, seconds
 from network.arrays import Array
 
-ACCURACY, RADIUS, MOST_CUTS = 1e-6, 10.0, 10**6
+ACCURACY, RADIUS, MAX_CUTS = 1e-6, 10.0, 10**6
 
 
 class Pyramid:
@@ -38,7 +38,7 @@ class Pyramid:
 
     def with_ellalgo(self) -> None:
         options = Options()
-        options.max_iters, options.tolerance = MOST_CUTS, 0.0
+        options.max_iters, options.tolerance = MAX_CUTS, 0.0
         try:
             cutting_plane_optim(self, Ell(RADIUS**2, self.start.copy()), np.inf, options)
         except StopIteration:
@@ -52,7 +52,7 @@ class Pyramid:
             region,
             tolerance=0.0,
             cutoff=ACCURACY,
-            max_cuts=MOST_CUTS,
+            max_cuts=MAX_CUTS,
         )
         assert result.value <= ACCURACY
 

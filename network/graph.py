@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from network.airports import AIRPORT_COLUMNS, aliases_of
+from network.airspace.geometry import AirspaceGeometry
 from network.airspace.paths import RoutePaths
-from network.airspace.sky import Sky
 from network.arrays import Array
 from network.defaults import route_lengths, without_assumptions
 from network.inputs import route_names
@@ -19,12 +19,12 @@ class Network(nx.Graph):
 
     No setting changes a network, so it is built once and all what-ifs share it. The maths works
     on whole columns, so `routes` and `airports` hold the same data that way. An edge's `position`
-    is its row in `routes`. With zones, its `paths` are its part of the `sky`.
+    is its row in `routes`. With zones, its `paths` are its part of the `geometry`.
     """
 
     routes: pd.DataFrame  # indexed by the rows of the file
     airports: pd.DataFrame
-    sky: Sky | None = None
+    geometry: AirspaceGeometry | None = None
     cross_effects: pd.DataFrame | None = None
     international: pd.DataFrame | None = None
     period: str | None = None  # what the route table's header says that passengers are counted per
@@ -36,7 +36,7 @@ class Network(nx.Graph):
         routes: pd.DataFrame,
         airports: pd.DataFrame,
         *,
-        sky: Sky | None = None,
+        geometry: AirspaceGeometry | None = None,
         cross_effects: pd.DataFrame | None = None,
         international: pd.DataFrame | None = None,
         period: str | None = None,
@@ -44,7 +44,7 @@ class Network(nx.Graph):
     ) -> "Network":
         """The network of these checked tables."""
         network = cls()
-        network.routes, network.airports, network.sky = routes, airports, sky
+        network.routes, network.airports, network.geometry = routes, airports, geometry
         network.cross_effects, network.international = cross_effects, international
         network.period, network.notes = period, notes
         network._fill(network, routes)
@@ -79,7 +79,7 @@ class Network(nx.Graph):
         """The tables that have rows, under their keys in `[network]`."""
         names = "routes", "airports", "cross_effects", "international"
         tables = {name: getattr(self, name) for name in names}
-        tables |= self.sky.tables() if self.sky else {}
+        tables |= self.geometry.tables() if self.geometry else {}
         return {name: table for name, table in tables.items() if table is not None and len(table)}
 
     def carrying(self, routes: pd.DataFrame) -> nx.Graph:
@@ -91,8 +91,10 @@ class Network(nx.Graph):
     def _fill(self, graph: nx.Graph, routes: pd.DataFrame) -> None:
         columns = {name: routes[name].tolist() for name in routes}
         columns["position"] = list(range(len(routes)))
-        if self.sky:
-            columns["paths"] = [RoutePaths(self.sky.paths, route) for route in range(len(routes))]
+        if self.geometry:
+            columns["paths"] = [
+                RoutePaths(self.geometry.paths, route) for route in range(len(routes))
+            ]
         rows = zip(*columns.values(), strict=True)
         records = (dict(zip(columns, row, strict=True)) for row in rows)
         graph.add_edges_from((route["origin"], route["destination"], route) for route in records)

@@ -10,7 +10,7 @@ import pandas as pd
 from network import fields
 from network.airports import AIRPORT_COLUMNS, airports_of
 from network.airspace.paths import RoutePaths
-from network.airspace.reading import sky_for
+from network.airspace.reading import over_other_routes
 from network.errors import InputError
 from network.graph import Network, from_graph
 from network.inputs import CURVE, Reader, route_names
@@ -47,14 +47,14 @@ def edited_network(network: Network, shown: pd.DataFrame, graph: nx.Graph) -> Ne
         given = reader.airports(_named(airports, "the graph's nodes"))
         known = pd.concat([given, known[~known["airport"].isin(given["airport"])]])
     airports = airports_of(routes, known.reset_index(drop=True) if len(known) else None)
-    links, sky = network.cross_effects, network.sky
+    links, geometry = network.cross_effects, network.geometry
     if links is not None:
         links = links[links[["route", "other"]].isin(route_names(routes)).all(axis=1)]
     paths = _named(pd.DataFrame(legs, columns=["route", "path", "zone", "km"]), "the edges' paths")
     return Network.of(
         routes,
         airports,
-        sky=sky and sky_for(sky, reader, routes, airports, paths),
+        geometry=geometry and over_other_routes(geometry, reader, routes, airports, paths),
         cross_effects=links if links is not None and len(links) else None,
         international=network.international,
         period=network.period,
@@ -66,7 +66,7 @@ def _rows(
     network: Network, shown: pd.DataFrame, graph: nx.Graph
 ) -> tuple[list[dict[str, Any]], list[tuple[Any, ...]], bool]:
     """The route table's rows, the paths table's rows, and whether any of either is edited."""
-    rows, legs, edited, sky = [], [], False, network.sky
+    rows, legs, edited, geometry = [], [], False, network.geometry
     tables = network.routes.to_dict("records"), shown.to_dict("records")
     kept = set()
     for position, (row, before) in enumerate(zip(*tables, strict=True)):
@@ -74,12 +74,12 @@ def _rows(
         if graph.has_edge(*ends):
             kept.add(frozenset(ends))
             changes = _changes(network, before, graph.edges[ends])
-            paths = graph.edges[ends].get("paths") if sky else None
-            if sky and (paths is None or isinstance(paths, RoutePaths)):
-                paths = RoutePaths(sky.paths, position)
-            elif sky and paths != RoutePaths(sky.paths, position):
+            paths = graph.edges[ends].get("paths") if geometry else None
+            if geometry and (paths is None or isinstance(paths, RoutePaths)):
+                paths = RoutePaths(geometry.paths, position)
+            elif geometry and paths != RoutePaths(geometry.paths, position):
                 edited = True
-                if sky.outlines:
+                if geometry.outlines:
                     raise InputError(
                         f"The paths of {'-'.join(ends)} are generated from network.airspace, and"
                         " cannot be edited. To give your own, use a table in network.paths."
@@ -91,7 +91,7 @@ def _rows(
         new = {"origin": str(origin), "destination": str(destination)}
         rows.append((new | _changes(network, new, data), data.get("paths")))
     edited |= bool(added) or len(kept) < len(shown)
-    for row, paths in rows if edited and sky and not sky.outlines else ():
+    for row, paths in rows if edited and geometry and not geometry.outlines else ():
         name = f"{row['origin']}-{row['destination']}"
         legs += [(name, path, *leg) for path, flown in (paths or {}).items() for leg in flown]
     return [row for row, _ in rows], legs, edited

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from scenarios.storage.runs import load_run, save_run
     from scenarios.studies.comparing import compare
     from scenarios.studies.from_data import import_network
-    from scenarios.studies.ranging import sensitivity
+    from scenarios.studies.sensitivity import sensitivity
     from scenarios.studies.sweeps.running import sweep
 
 __all__ = [
@@ -55,7 +55,7 @@ _MODULES = {
     "scenarios.results.run": ("Run",),
     "scenarios.storage.runs": ("load_run", "save_run"),
     "scenarios.scenario": ("Scenario", "load"),
-    "scenarios.studies.ranging": ("sensitivity",),
+    "scenarios.studies.sensitivity": ("sensitivity",),
     "scenarios.studies.sweeps.running": ("sweep",),
 }
 

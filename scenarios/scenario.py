@@ -16,20 +16,20 @@ from abm.shocks import shocked
 from abm.solvers.solve import solve
 from network.errors import InputError
 from network.graph_edits import edited_network
-from scenarios.built.combinations import FLEET, check_combination, features_of
-from scenarios.built.idle_keys import idle_keys
-from scenarios.built.market import build_market, check_cross_effects
-from scenarios.built.plan import build_plan
-from scenarios.built.policies import build_policies
-from scenarios.built.providers import provider_table
-from scenarios.built.routes import Calibrated, calibrated
-from scenarios.built.today import Observed, observed
+from scenarios.builders.calibration import Calibrated, calibrated
+from scenarios.builders.combinations import FLEET, check_combination, features_of
+from scenarios.builders.idle_keys import idle_keys
+from scenarios.builders.market import build_market, check_cross_effects
+from scenarios.builders.policies import build_policies
+from scenarios.builders.providers import provider_table
+from scenarios.builders.run_plan import build_plan
+from scenarios.builders.today import Observed, observed
+from scenarios.config.document import Document
+from scenarios.config.settings import FOLLOWS, FORMAT_VERSION
 from scenarios.own_agents import AirlineClass, OwnAgents, PassengerClasses
 from scenarios.results.equilibrium import Equilibrium
 from scenarios.results.labels import notebook_html
 from scenarios.results.run import Run
-from scenarios.written.document import Document
-from scenarios.written.settings import FOLLOWS, FORMAT_VERSION
 
 if TYPE_CHECKING:
     from abm.model import MarketModel
@@ -60,7 +60,7 @@ class Scenario:
             self.market = build_market(settings, self._calibrated)
             check_cross_effects(self.market)
             self.providers = (
-                provider_table(settings, network.sky) if network.sky else pd.DataFrame()
+                provider_table(settings, network.geometry) if network.geometry else pd.DataFrame()
             )
             self.plan = build_plan(settings, self._calibrated, self.market, FLEET in features)
         except InputError as error:

@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from network.airports import AIRPORT_COLUMNS
-from network.airspace.reading import read_sky
+from network.airspace.reading import read_airspace
 from network.inputs import Reader
 from network.tables.writing import write_csv
 from scenarios.presets import FOLDER
@@ -44,7 +44,7 @@ def build(folder: Path = FOLDER) -> None:
 
 def scored(routes: pd.DataFrame, airports: pd.DataFrame, charged: Path) -> scoring.Score:
     """The score of daily flights along great circles, against the kilometres charged in 2017."""
-    sky = read_sky(Reader(), routes, airports, airspace="europe")
+    sky = read_airspace(Reader(), routes, airports, airspace="europe")
     flights = scoring.on_shortest_paths(sky, routes["flights"].to_numpy())
     return scoring.score(scoring.km_by_zone(sky, flights), scoring.charged_km(charged))
 

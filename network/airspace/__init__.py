@@ -1,4 +1,4 @@
-"""Charging zones, and the paths that routes take through them. `reading.read_sky` is the way in.
+"""Charging zones, and the routes' paths through them. `reading.read_airspace` is the way in.
 
 Shapely and scipy.sparse load only once an airspace is read, so other scenarios do not pay for them.
 """

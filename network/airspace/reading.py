@@ -1,4 +1,4 @@
-"""From a scenario's zones, and its paths or its airspace, to a checked `Sky`."""
+"""From a scenario's zones, and its paths or its airspace, to a checked `AirspaceGeometry`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from network.airspace.arcs import PATHS_PER_ROUTE, Arcs
+from network.airspace.geometry import AirspaceGeometry
 from network.airspace.path_table import read_paths
 from network.airspace.paths import Paths, check_size
-from network.airspace.sky import Sky
 from network.airspace.zone_table import read_zones
 from network.arrays import Array
 from network.defaults import route_lengths
@@ -26,7 +26,7 @@ _SAME_PLACE_KM = 0.001
 _FAR_OFF = 1.5  # a path this many times longer or shorter than its route earns a note
 
 
-def read_sky(
+def read_airspace(
     reader: Reader,
     routes: pd.DataFrame,
     airports: pd.DataFrame,
@@ -35,7 +35,7 @@ def read_sky(
     paths: Path | None = None,
     airspace: Path | Literal["europe"] | None = None,
     paths_per_route: int = PATHS_PER_ROUTE,
-) -> Sky:
+) -> AirspaceGeometry:
     """Read the paths from a table, or generate them from an airspace's outlines."""
     if paths is not None and airspace is not None:
         raise InputError("network.paths and network.airspace both give the paths. Keep one.")
@@ -69,21 +69,29 @@ def read_sky(
             f"{source.name}: no path is charged in any zone. Check that the outlines cover the "
             "routes, and that their points are [longitude, latitude]."
         )
-    return Sky(table, zones_file, generated, tuple(route_names(routes)), outlines, arcs)
+    return AirspaceGeometry(
+        table, zones_file, generated, tuple(route_names(routes)), outlines, arcs
+    )
 
 
-def sky_for(
-    sky: Sky, reader: Reader, routes: pd.DataFrame, airports: pd.DataFrame, paths: pd.DataFrame
-) -> Sky:
-    """The same zones over other routes. Their `paths` are used unless the sky generates its own."""
-    if not (sky.outlines and sky.arcs):
-        return _from_table(reader, routes, airports, sky.zones, sky.zones_file, paths)
+def over_other_routes(
+    geometry: AirspaceGeometry,
+    reader: Reader,
+    routes: pd.DataFrame,
+    airports: pd.DataFrame,
+    paths: pd.DataFrame,
+) -> AirspaceGeometry:
+    """The same zones over other routes. Their `paths` are used unless outlines generate them."""
+    if not (geometry.outlines and geometry.arcs):
+        return _from_table(reader, routes, airports, geometry.zones, geometry.zones_file, paths)
     from network.airspace.generating import generate
 
-    check_size("the graph", len(routes), len(routes) * len(sky.arcs.offsets), len(sky.zones))
-    arcs = Arcs.between(*_ends(routes, airports, "the graph"), len(sky.arcs.offsets))
+    check_size(
+        "the graph", len(routes), len(routes) * len(geometry.arcs.offsets), len(geometry.zones)
+    )
+    arcs = Arcs.between(*_ends(routes, airports, "the graph"), len(geometry.arcs.offsets))
     names = tuple(route_names(routes))
-    return replace(sky, paths=generate(arcs, sky.outlines), route_names=names, arcs=arcs)
+    return replace(geometry, paths=generate(arcs, geometry.outlines), route_names=names, arcs=arcs)
 
 
 def _from_table(
@@ -93,13 +101,13 @@ def _from_table(
     zones: pd.DataFrame,
     zones_file: str,
     source: Source,
-) -> Sky:
+) -> AirspaceGeometry:
     names = tuple(route_names(routes))
     paths, file = read_paths(reader, source, routes, tuple(zones["zone"]), zones_file)
     reader.notes += _odd_lengths(paths, file, routes, airports) + _uneven(paths, file, names)
     if not paths.km.nnz:
         reader.notes.append(f"{file}: no path is charged in any zone. Check its zone column.")
-    return Sky(zones, zones_file, paths, names)
+    return AirspaceGeometry(zones, zones_file, paths, names)
 
 
 def _ends(routes: pd.DataFrame, airports: pd.DataFrame, file: str) -> tuple[Array, Array]:

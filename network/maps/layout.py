@@ -135,13 +135,13 @@ def _airports_in_zones(
 
     The list holds that one group. It is empty if the zones have no outlines or little traffic.
     """
-    if not (graph.sky and graph.sky.outlines):
+    if not (graph.geometry and graph.geometry.outlines):
         return []
     import shapely  # Only zones need it, and it is slow to load.
 
     latitude, longitude = np.array(where)[:, used]
     wrapped = (longitude + 180) % 360 - 180
-    zones = graph.sky.outlines.values()
+    zones = graph.geometry.outlines.values()
     inside = np.any([shapely.contains_xy(zone, wrapped, latitude) for zone in zones], axis=0)
     if weight[used[inside]].sum() <= weight[used].sum() / 2:
         return []

@@ -9,10 +9,10 @@ from abm.agents.policies import POLICIES
 from abm.economics.goal import OBJECTIVES
 from abm.economics.schemes import SCHEMES
 from network.errors import InputError
-from scenarios.built.routes import segments_of
+from scenarios.builders.calibration import segments_of
+from scenarios.config.keys import label_and_unit
+from scenarios.config.settings import Settings
 from scenarios.scenario import Scenario
-from scenarios.written.keys import label_and_unit
-from scenarios.written.settings import Settings
 
 ELASTICITY, CAP, FALLING_CAP = "calibration.elasticity", "ats.max_rate", "ats.price_cap"
 Choices = Mapping[str, str]  # what the user has chosen or typed, by key
@@ -52,24 +52,24 @@ CONTROLS = {
 
 def controls_of(base: Scenario, choices: Choices) -> dict[str, Control]:
     """The controls that can act on a scenario under these choices, with their units spelt out."""
-    network, settings, sky = base.network, base.settings, base.network.sky
+    network, settings, geometry = base.network, base.settings, base.network.geometry
 
     def chosen(key: str) -> str:
         options = CONTROLS[key].options or {}
         return str(options[choices.get(key) or shown(settings, key)])
 
     def left_open(column: str) -> bool:
-        return not sky or bool((sky.zones[column] == "").any())
+        return not geometry or bool((geometry.zones[column] == "").any())
 
-    policies = {chosen("ats.policy"), *(sky.zones["policy"] if sky else ())}
+    policies = {chosen("ats.policy"), *(geometry.zones["policy"] if geometry else ())}
     routes = network.routes
     applies = {
         "ats.ownership": left_open("ownership"),
         "ats.policy": left_open("policy"),
         FALLING_CAP: "price_cap" in policies,
-        "ats.scheme": not sky,
-        "airspace.common_rate": bool(sky),
-        CAP: not sky or sky.zones["max_rate"].isna().any(),
+        "ats.scheme": not geometry,
+        "airspace.common_rate": bool(geometry),
+        CAP: not geometry or geometry.zones["max_rate"].isna().any(),
         "airlines.competitors": "competitors" not in routes or routes["competitors"].isna().any(),
         "airlines.expectations": network.cross_effects is None,
         ELASTICITY: network.has_observations,
@@ -137,7 +137,7 @@ def _with_a_starting_cap(study: Scenario) -> Scenario:
     With no cap and no fees to start from, that is the optimum.
     """
     ats = study.settings.ats
-    if ats.policy != "price_cap" or ats.price_cap < inf or study.network.sky:
+    if ats.policy != "price_cap" or ats.price_cap < inf or study.network.geometry:
         return study
     cap = ats.max_rate if ats.max_rate < inf else study.plan.behaviour.initial_rates.max()
     return study.changed({FALLING_CAP: float(cap or study.solve().rates.max(initial=0.0))})

@@ -12,7 +12,7 @@ from mesa.visualization.utils import force_update, update_counter
 from scenarios.app.controls import controls_of
 from scenarios.app.launch import SCENARIO_VARIABLE
 from scenarios.app.live import LiveMarket
-from scenarios.app.pictures import Picture, Pictures
+from scenarios.app.pictures import CaptionedImage, Pictures
 from scenarios.app.tiles import tiles
 from scenarios.presets import PRESETS
 
@@ -132,7 +132,7 @@ def Board(live: LiveMarket) -> None:
                     _show(pictures.rerouting())
             html = tiles(study, model, pictures.scales.baseline)
             solara.HTML(unsafe_innerHTML=html, classes=["tiles", *["wide"] * pictures.zoned])
-            if study.network.sky:
+            if study.network.geometry:
                 with solara.Div(classes=["panel", "wide"]):
                     _show(pictures.provider_rates())
         for note in (*study.warnings, *study.settings.notes):
@@ -144,15 +144,15 @@ def Shocks(live: LiveMarket, unfitted: bool) -> None:
     """Buttons that shock the market or one zone. `unfitted` says that the scales predate some."""
     chosen = solara.use_reactive(None)
     assert live.study and live.pictures
-    sky, airspace = live.study.network.sky, live.study.market.airspace
+    geometry, airspace = live.study.network.geometry, live.study.market.airspace
     with solara.Row(gap="6px", classes=["wrapping"]):
         solara.Text("Shock", classes=["section"])
         for label, (kind, factor) in SHOCKS.items():
             _button(label, partial(_shock, live, kind, factor, label))
-        if sky:
+        if geometry:
             names = [
                 name if name == code else f"{name} ({code})"
-                for name, code in zip(sky.zones["name"], sky.zones["zone"], strict=True)
+                for name, code in zip(geometry.zones["name"], geometry.zones["zone"], strict=True)
             ]
             busiest = int(live.pictures.scales.baseline.zones["service_units"].argmax())
             zone = names.index(chosen.value) if chosen.value in names else busiest
@@ -161,14 +161,14 @@ def Shocks(live: LiveMarket, unfitted: bool) -> None:
             )
             for label, (kind, factor) in ZONE_SHOCKS.items():
                 idle = kind == "capacity" and not airspace.congestion.cost[zone]
-                named = f"{label} in {sky.zones['name'].iloc[zone]}"
+                named = f"{label} in {geometry.zones['name'].iloc[zone]}"
                 _button(label, partial(_shock, live, kind, factor, named, zone), disabled=idle)
         if unfitted:
             _button("Refit the scales to my shocks", partial(_refit, live, live.pictures))
 
 
 def _show(
-    picture: Picture,
+    picture: CaptionedImage,
     colours: list[str] | None = None,
     colour: str = "",
     on_colour: Callable[[str], None] | None = None,

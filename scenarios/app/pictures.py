@@ -9,7 +9,13 @@ from scenarios.figures.canvas import figure_of, new_figure, png_bytes
 from scenarios.figures.maps import Colour
 from scenarios.figures.panels import by_round
 from scenarios.figures.providers import draw_rates
-from scenarios.figures.zones import ZoneColour, draw_rerouting, draw_zones, has_outlines, sky_layout
+from scenarios.figures.zones import (
+    ZoneColour,
+    draw_rerouting,
+    draw_zones,
+    has_outlines,
+    zone_layout,
+)
 from scenarios.results.records import providers_table
 from scenarios.scenario import Scenario
 
@@ -17,7 +23,7 @@ ROUTE_COLOURS: dict[str, Colour] = {"change": "change", "fee": "fee", "fare": "f
 ZONE_COLOURS: dict[str, ZoneColour] = {"rate": "rate", "change": "change", "delay": "delay"}
 
 
-class Picture(NamedTuple):
+class CaptionedImage(NamedTuple):
     """A PNG, with the words above and below it."""
 
     title: str
@@ -39,34 +45,36 @@ class Pictures:
         self.scales = Scales(self.study, self.model.shocks)
         self._maps: dict[Colour, RouteMap] = {}
 
-    def main_map(self, colour: str) -> Picture:
+    def main_map(self, colour: str) -> CaptionedImage:
         """The zones if they have outlines, and otherwise the routes, in one of the `colours`."""
         if self.zoned:
             return self._zones(ZONE_COLOURS[colour])
         return self._routes(ROUTE_COLOURS[colour])
 
-    def rerouting(self) -> Picture:
+    def rerouting(self) -> CaptionedImage:
         """Where flights have left and where they have gone."""
-        ax = bare_axes(sky_layout(self.study.network).layout.height)
+        ax = bare_axes(zone_layout(self.study.network).layout.height)
         base, now = self.scales.baseline, latest(self.study, self.model)
         draw_rerouting(ax, self.study, base, now, self.scales.most_rerouted)
-        return Picture(f"Rerouting against {base.name}", png_bytes(figure_of(ax), DPI), self._when)
+        return CaptionedImage(
+            f"Rerouting against {base.name}", png_bytes(figure_of(ax), DPI), self._when
+        )
 
-    def provider_rates(self) -> Picture:
+    def provider_rates(self) -> CaptionedImage:
         """Each provider's rate by round, and its change."""
         figure, table = new_figure(12.5, 3.6, fitted=False), providers_table(self.study, self.model)
         figure.subplots_adjust(left=0.055, right=0.97, bottom=0.13, top=0.92, wspace=0.2)
         for panel, relative in zip(figure.subplots(1, 2), (False, True), strict=True):
             draw_rates(panel, self.study, table, relative)
             by_round(panel, self.model.round, self.model.shocks, named=not relative, spare=0.3)
-        return Picture("The providers' rates", png_bytes(figure, 130), self._when)
+        return CaptionedImage("The providers' rates", png_bytes(figure, 130), self._when)
 
     @property
     def _when(self) -> str:
         """The scenario's title goes with each picture of zones: it may say "modelled traffic"."""
         return f"{self.study.title}, round {self.model.round}"
 
-    def _routes(self, colour: Colour) -> Picture:
+    def _routes(self, colour: Colour) -> CaptionedImage:
         flows = self.scales.flows(latest(self.study, self.model), colour)
         if colour not in self._maps:
             today = self.scales.flows(self.scales.baseline, colour)
@@ -78,10 +86,10 @@ class Pictures:
         }
         closed = int(flows.closed.sum())
         note = f"Closed, and dashed: {closed:,} of {len(flows.closed):,} routes." if closed else ""
-        return Picture(titles[colour], self._maps[colour].draw(flows), note)
+        return CaptionedImage(titles[colour], self._maps[colour].draw(flows), note)
 
-    def _zones(self, colour: ZoneColour) -> Picture:
-        ax = bare_axes(sky_layout(self.study.network).layout.height)
+    def _zones(self, colour: ZoneColour) -> CaptionedImage:
+        ax = bare_axes(zone_layout(self.study.network).layout.height)
         now = latest(self.study, self.model)
         draw_zones(ax, self.study, now, self.scales.fill(now, colour), self.scales.most_flights)
         titles = {
@@ -89,4 +97,4 @@ class Pictures:
             "change": f"Traffic against {self.scales.baseline.name}",
             "delay": "Delay by zone",
         }
-        return Picture(titles[colour], png_bytes(figure_of(ax), DPI), self._when)
+        return CaptionedImage(titles[colour], png_bytes(figure_of(ax), DPI), self._when)

@@ -12,13 +12,13 @@ from abm.shocks import Shock
 from network.arrays import Array
 from network.maps.drawing import Flows
 from scenarios.figures.maps import Colour, coloured
-from scenarios.figures.zones import Fill, ZoneColour, sky_layout, zone_fill
+from scenarios.figures.zones import Fill, ZoneColour, zone_fill, zone_layout
 from scenarios.results.snapshot import Snapshot, on_own_routes, today_of, zone_names
 from scenarios.scenario import Scenario
 
-ROUNDS_AHEAD, MOST_AHEAD = 20, 200  # past the last shock, and in all
-LEAST_CHANGE = 1.0  # per cent, or flights: a market at rest must not show its rounding errors
-MOST_TRACKED = 6  # rounds to look at for the scale of rerouting, since each takes a while
+ROUNDS_AHEAD, MAX_AHEAD = 20, 200  # past the last shock, and in all
+MIN_CHANGE = 1.0  # per cent, or flights: a market at rest must not show its rounding errors
+MAX_TRACKED = 6  # rounds to look at for the scale of rerouting, since each takes a while
 
 
 def latest(study: Scenario, model: MarketModel) -> Snapshot:
@@ -42,7 +42,7 @@ class Scales:
         self.baseline = on_own_routes(study, today_of(study) or self._rounds[0])
         self._before: Array = self.baseline.routes["passengers"].to_numpy()
         last_shock = max((shock.last_change for shock in shocks), default=0)
-        while model.running and model.round < min(last_shock + ROUNDS_AHEAD, MOST_AHEAD):
+        while model.running and model.round < min(last_shock + ROUNDS_AHEAD, MAX_AHEAD):
             model.step()
             self._rounds.append(latest(study, model))
         self._whole: dict[Colour, Flows] = {}
@@ -75,14 +75,14 @@ class Scales:
     @cached_property
     def most_rerouted(self) -> float:
         """The change in flights overhead that gets the darkest colour."""
-        sky, before = sky_layout(self.study.network), self.baseline.path_flights()
+        chart, before = zone_layout(self.study.network), self.baseline.path_flights()
         moved = [moment.path_flights() - before for moment in self._rounds]
-        largest = sorted(moved, key=lambda change: np.abs(change).sum())[-MOST_TRACKED:]
-        reach = (float(np.quantile(np.abs(sky.tracks(change)), 0.999)) for change in largest)
-        return max(LEAST_CHANGE, *reach)
+        largest = sorted(moved, key=lambda change: np.abs(change).sum())[-MAX_TRACKED:]
+        reach = (float(np.quantile(np.abs(chart.tracks(change)), 0.999)) for change in largest)
+        return max(MIN_CHANGE, *reach)
 
 
 def _widen(norm: Normalize) -> None:
-    """Make a scale of changes reach at least `LEAST_CHANGE` each way."""
-    reach = max(norm.vmax or 0.0, LEAST_CHANGE)
+    """Make a scale of changes reach at least `MIN_CHANGE` each way."""
+    reach = max(norm.vmax or 0.0, MIN_CHANGE)
     norm.vmin, norm.vmax = -reach, reach

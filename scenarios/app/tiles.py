@@ -20,7 +20,7 @@ from scenarios.scenario import Scenario
 ALWAYS = ("rate", "mean_fare", "passengers", "consumer_surplus", "ats_return", "airline_return")
 WITH_ZONES, WITHOUT_ZONES = ("delay_cost", "detour_co2_t"), ("fees_paid", "tax_revenue")
 LEFT, RIGHT, TOP, BOTTOM = 54, 234, 6, 50  # the plot, within a chart of 240 by 66
-LEAST_ROUNDS = 10  # across a chart
+MIN_ROUNDS = 10  # across a chart
 
 
 def tiles(study: Scenario, model: MarketModel, baseline: Snapshot) -> str:
@@ -28,7 +28,7 @@ def tiles(study: Scenario, model: MarketModel, baseline: Snapshot) -> str:
     records = model.datacollector.model_vars
     now, before = labels.tidied(model.figures), labels.tidied(baseline.figures)
     parts = []
-    for name in (*ALWAYS, *(WITH_ZONES if study.network.sky else WITHOUT_ZONES)):
+    for name in (*ALWAYS, *(WITH_ZONES if study.network.geometry else WITHOUT_ZONES)):
         value, start = now[name], before[name]
         change = labels.change(name, start, value)
         change = "no change" if change == "0" else change
@@ -59,7 +59,7 @@ def _chart(values: Array, aims: Array, base: float, shocks: Sequence[Shock], lea
     known = known[np.isfinite(known)]
     if not len(known):
         return ""
-    low, high, last = known.min(), known.max(), max(len(values) - 1, LEAST_ROUNDS)
+    low, high, last = known.min(), known.max(), max(len(values) - 1, MIN_ROUNDS)
     span = max(high - low, least, 2e-4 * np.abs(known).max()) or 1.0
 
     def x_of(number: float) -> float:

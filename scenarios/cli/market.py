@@ -27,7 +27,7 @@ def solve(
         owners = scenario.providers.get("ownership", [scenario.settings.ats.ownership])
         terminal.say(f"{scenario.title}, under {' and '.join(dict.fromkeys(owners))} ownership")
         terminal.show(equilibrium.table())
-        if scenario.network.sky:
+        if scenario.network.geometry:
             terminal.show(zone_table(scenario, equilibrium.zones))
         for note in notes:
             terminal.say(note)

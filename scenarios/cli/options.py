@@ -11,7 +11,7 @@ import typer
 
 from network.errors import InputError
 from scenarios.cli.terminal import warn
-from scenarios.written.toml_text import parsed
+from scenarios.config.toml_text import parsed
 
 if TYPE_CHECKING:
     from scenarios.scenario import Scenario

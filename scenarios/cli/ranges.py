@@ -22,13 +22,13 @@ def sensitivity(
     from network.tables.writing import write_csv
     from scenarios.results.labels import strict
     from scenarios.storage.folders import check_target, writing_folder
-    from scenarios.studies import ranging
+    from scenarios.studies.sensitivity import sensitivity as vary_assumptions
 
     scenario = options.scenario_from(source, settings)
     folder = out or Path("outputs", f"{scenario.name}-sensitivity")
     check_target(folder, "sensitivity")
     with terminal.progress("Varying each assumption") as advance:
-        result = ranging.sensitivity(scenario, runs=runs, progress=advance)
+        result = vary_assumptions(scenario, runs=runs, progress=advance)
     with writing_folder(folder, "sensitivity") as draft:
         write_csv(result.cases, draft / "sensitivity.csv")
         write_csv(result.ranges.rename_axis("figure").reset_index(), draft / "ranges.csv")

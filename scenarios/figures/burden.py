@@ -29,7 +29,7 @@ from scenarios.figures.maps import Result
 from scenarios.results import labels
 from scenarios.results.comparison import Comparison
 from scenarios.results.ranges import HEADLINES, RELATIVE, Sensitivity
-from scenarios.results.subject import Subject
+from scenarios.results.scenario_like import ScenarioLike
 
 BURDENS = {
     "charges": "Fees and taxes",
@@ -38,7 +38,7 @@ BURDENS = {
     "surplus_change": "Consumer surplus",
 }
 TORNADOES = "passengers", "mean_fare", "rate", "airline_return"
-MOST_PROVIDERS = 10
+MAX_PROVIDERS = 10
 
 
 def who_pays(
@@ -57,7 +57,7 @@ def who_pays(
     tables = {
         case: each.who_pays(round).set_index(["by", "group"]) for case, each in results.items()
     }
-    groups = next(iter(tables.values())).groupby("by", sort=False).head(MOST_PROVIDERS).index
+    groups = next(iter(tables.values())).groupby("by", sort=False).head(MAX_PROVIDERS).index
     heights = np.arange(len(groups)) + 0.9 * pd.factorize(groups.get_level_values("by"))[0]
     scenario, currency = first.scenario, first.scenario.settings.currency
     when = "" if round is None else f" in round {round}"
@@ -191,6 +191,6 @@ def _sideways(panel: Axes, title: str, unit: str, bottom: float, centre: float =
     panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
 
 
-def _headline_unit(scenario: Subject, name: str) -> str:
+def _headline_unit(scenario: ScenarioLike, name: str) -> str:
     unit = "%" if name in RELATIVE else labels.unit(scenario, name)
     return unit if name == "rate" else f"change, {unit}"

@@ -34,7 +34,7 @@ GREY = "#6b7177"
 SERIES = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, GREY, INK)
 
 
-class Picture(Figure):
+class StandaloneFigure(Figure):
     """A figure that needs no pyplot, and still shows itself in Jupyter."""
 
     def _repr_png_(self) -> bytes:
@@ -43,7 +43,7 @@ class Picture(Figure):
 
 def new_figure(width: float, height: float, title: str = "", fitted: bool = True) -> Figure:
     """An empty figure, in inches. A `fitted` one arranges its axes around their labels."""
-    figure = Picture(
+    figure = StandaloneFigure(
         figsize=(width, height), facecolor="white", layout="constrained" if fitted else None
     )
     FigureCanvasAgg(figure)
@@ -119,7 +119,7 @@ def finish(figure: Figure, path: Target) -> Figure:
         if target.suffix.lower() not in (".png", ".svg", ".pdf"):
             raise InputError(f"{target}: end the name in .png, .svg or .pdf.")
         with replacing(target) as draft, any_script():
-            if target.suffix.lower() == ".png" and isinstance(figure, Picture):
+            if target.suffix.lower() == ".png" and isinstance(figure, StandaloneFigure):
                 draft.write_bytes(png_bytes(figure, 150))
             else:
                 figure.savefig(draft, dpi=150)

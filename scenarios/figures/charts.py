@@ -33,7 +33,7 @@ from scenarios.figures.panels import a_run, by_round, finished, make_panels
 from scenarios.results import labels
 from scenarios.results.comparison import Comparison
 from scenarios.results.run import Run
-from scenarios.results.subject import Subject
+from scenarios.results.scenario_like import ScenarioLike
 
 PATHS = ("rate", "mean_fare", "passengers", "ats_return", "airline_return", "distance")
 CURVES = ("revenue", "airline_return", "passengers")
@@ -144,7 +144,7 @@ def cobweb(run: Run, *, ax: Axes | None = None, path: Target = None) -> Figure:
 
 def draw_paths(
     panels: Mapping[str, Axes],
-    scenario: Subject,
+    scenario: ScenarioLike,
     tables: Mapping[str, pd.DataFrame],
     shocks: Sequence[Shock],
 ) -> None:
@@ -199,7 +199,7 @@ def _distance_axis(panel: Axes, rounds: pd.DataFrame) -> None:
     style(panel, "Distance from the equilibrium", "Round", "relative")
 
 
-def _rate_label(scenario: Subject) -> str:
+def _rate_label(scenario: ScenarioLike) -> str:
     return f"{labels.label(scenario, 'rate')} ({labels.unit(scenario, 'rate')})"
 
 
@@ -212,7 +212,7 @@ def _provider_costs(market: Market, flights: Array) -> float:
 
 
 def _costs_by_round(run: Run) -> list[float]:
-    if run.scenario.network.sky:  # Their only income is their fees.
+    if run.scenario.network.geometry:  # Their only income is their fees.
         return list(run.rounds["fees_paid"] - run.rounds["ats_return"])
     flights = run.routes["flights"].to_numpy().reshape(len(run.rounds), -1)
     return [

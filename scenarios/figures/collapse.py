@@ -9,7 +9,7 @@ from scenarios.figures.canvas import BLUE, Target, finish, new_figure, style
 from scenarios.figures.panels import by_round
 from scenarios.results.run import Run
 
-MOST_NAMED = 30
+MAX_NAMED = 30
 
 
 def collapse(run: Run, path: Target = None) -> Figure:
@@ -29,7 +29,7 @@ def collapse(run: Run, path: Target = None) -> Figure:
         aspect="auto",
         interpolation="nearest",
     )
-    named = len(order) <= MOST_NAMED
+    named = len(order) <= MAX_NAMED
     style(
         panel, "A blank is a closed route", "Round", "" if named else "Routes, in order of closing"
     )

@@ -5,12 +5,12 @@ import textwrap
 from collections.abc import Sequence
 
 from abm.economics.schemes import SCHEMES
-from scenarios.results.subject import Subject
-from scenarios.written.keys import label_and_unit
+from scenarios.config.keys import label_and_unit
+from scenarios.results.scenario_like import ScenarioLike
 
 
 def key_words(
-    key: str, scenario: Subject | None = None, varied: Sequence[str] = ()
+    key: str, scenario: ScenarioLike | None = None, varied: Sequence[str] = ()
 ) -> tuple[str, str]:
     """A key's label and unit, with the scenario's currency, period and scheme filled in.
 
@@ -35,7 +35,7 @@ def key_words(
     return words.format_map(blanks), unit.format_map(blanks)
 
 
-def axis_label(key: str, scenario: Subject | None = None, varied: Sequence[str] = ()) -> str:
+def axis_label(key: str, scenario: ScenarioLike | None = None, varied: Sequence[str] = ()) -> str:
     """Such as "Ticket tax (share of the fare)", on two lines if it is long."""
     words, unit = key_words(key, scenario, varied)
     if not unit:
@@ -53,7 +53,7 @@ def value_words(value: object) -> str:
     return str(value)
 
 
-def _shock_name(index: int, scenario: Subject | None) -> str:
+def _shock_name(index: int, scenario: ScenarioLike | None) -> str:
     """Name a shock by its kind if no other shock shares that, and otherwise by its number."""
     kinds = [shock.kind for shock in scenario.settings.shocks] if scenario else []
     if index < len(kinds) and kinds.count(kinds[index]) == 1:

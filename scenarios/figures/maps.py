@@ -22,14 +22,14 @@ from network.maps.layout import Layout, lay_out
 from scenarios.figures.canvas import Target, figure_of, finish, new_figure, png_bytes, wrapped
 from scenarios.results.equilibrium import Equilibrium
 from scenarios.results.run import Run
+from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.snapshot import Snapshot
-from scenarios.results.subject import Subject
 from scenarios.storage.folders import replacing
 
 Colour: TypeAlias = Literal["fee", "fare", "change"]
 Result: TypeAlias = Run | Equilibrium
 
-MOST_FRAMES = 40
+MAX_FRAMES = 40
 
 
 def flow_map(
@@ -89,7 +89,7 @@ def two_moments(
 
 def animation(run: Run, path: str | PathLike[str], colour: Colour = "change") -> None:
     """Write the rounds as an animated GIF, on one scale. A long run is sampled evenly."""
-    numbers = sampled_rounds(run, MOST_FRAMES)
+    numbers = sampled_rounds(run, MAX_FRAMES)
     scenario, baseline = run.scenario, _first_traffic(run)
     whole = coloured(scenario, run.routes, colour, np.tile(baseline, len(run.rounds)))
     frames = []
@@ -112,7 +112,7 @@ def sampled_rounds(run: Run, most: int) -> list[int]:
 
 
 def coloured(
-    scenario: Subject,
+    scenario: ScenarioLike,
     routes: pd.DataFrame,
     colour: Colour,
     baseline: Array,
@@ -177,7 +177,11 @@ def map_axes(
 
 
 def draw_map(
-    scenario: Subject, flows: Flows, title: str, ax: Axes | None = None, width: float | None = None
+    scenario: ScenarioLike,
+    flows: Flows,
+    title: str,
+    ax: Axes | None = None,
+    width: float | None = None,
 ) -> Figure:
     """Draw flows on the scenario's network, in a new figure unless axes are given."""
     layout, names = layout_of(scenario.network)

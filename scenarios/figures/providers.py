@@ -13,9 +13,9 @@ from scenarios.figures.canvas import SERIES, Target, figure_of, finish, new_figu
 from scenarios.figures.panels import a_run, by_round
 from scenarios.results import labels
 from scenarios.results.run import Run
-from scenarios.results.subject import Subject
+from scenarios.results.scenario_like import ScenarioLike
 
-MOST_NAMED = 6
+MAX_NAMED = 6
 
 
 def provider_rates(run: Run, *, ax: Axes | None = None, path: Target = None) -> Figure:
@@ -34,7 +34,9 @@ def provider_rates(run: Run, *, ax: Axes | None = None, path: Target = None) -> 
     return finish(figure_of(panels[0]), path)
 
 
-def draw_rates(panel: Axes, scenario: Subject, providers: pd.DataFrame, relative: bool) -> None:
+def draw_rates(
+    panel: Axes, scenario: ScenarioLike, providers: pd.DataFrame, relative: bool
+) -> None:
     """A line per provider: its rate, or its change since round 0."""
     count = len(scenario.providers)
     rates, units = (
@@ -43,7 +45,7 @@ def draw_rates(panel: Axes, scenario: Subject, providers: pd.DataFrame, relative
     change = 100 * (rates / np.where(rates[0] > 0, rates[0], np.nan) - 1)
     large = units.max(axis=0) >= 0.1 * units.max(axis=0).mean()
     moved = np.ptp(rates, axis=0) / np.maximum(rates.mean(axis=0), 1e-300) * large
-    movers = np.argsort(-moved, kind="stable")[:MOST_NAMED]
+    movers = np.argsort(-moved, kind="stable")[:MAX_NAMED]
     values = change if relative else rates
     panel.plot(values, color=BORDER, lw=0.7)
     first, others = (

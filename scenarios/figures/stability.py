@@ -12,7 +12,7 @@ from network.errors import InputError
 from network.maps.drawing import INK, plain
 from scenarios.figures.canvas import Target, figure_of, finish, new_figure, style
 from scenarios.figures.key_words import axis_label, value_words
-from scenarios.results.subject import Subject
+from scenarios.results.scenario_like import ScenarioLike
 
 ENDINGS = {  # each with its words and its colour, light where all is well
     "converged": ("converges", "#cfe6f5"),
@@ -29,7 +29,7 @@ MAX_TICKS = 12
 def stability_map(
     results: pd.DataFrame,
     *,
-    scenario: Subject | None = None,
+    scenario: ScenarioLike | None = None,
     ax: Axes | None = None,
     path: Target = None,
 ) -> Figure:

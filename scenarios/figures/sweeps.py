@@ -22,7 +22,7 @@ from scenarios.figures.canvas import (
 )
 from scenarios.figures.key_words import axis_label, key_words, value_words
 from scenarios.results import labels
-from scenarios.results.subject import Subject
+from scenarios.results.scenario_like import ScenarioLike
 
 MEASURES = ("rate", "passengers", "ats_return", "airline_return")
 ROW = 0.05  # the share of a panel's height that a row of failed runs takes
@@ -56,7 +56,7 @@ class Case(NamedTuple):
 
 
 def sweep_figure(
-    scenario: Subject, results: pd.DataFrame, keys: Sequence[str], changes: bool = False
+    scenario: ScenarioLike, results: pd.DataFrame, keys: Sequence[str], changes: bool = False
 ) -> Figure:
     """A row of panels for each key that has many values, and a colour for one that has few.
 
@@ -125,7 +125,7 @@ def _as_changes(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def _cases(
-    scenario: Subject, results: pd.DataFrame, hue: str | None, keys: Sequence[str]
+    scenario: ScenarioLike, results: pd.DataFrame, hue: str | None, keys: Sequence[str]
 ) -> list[Case]:
     if hue is None:
         return [Case("", SERIES[0], results)]
@@ -138,7 +138,7 @@ def _cases(
 
 
 def _measure_words(
-    scenario: Subject, measure: str, keys: Sequence[str], changes: bool
+    scenario: ScenarioLike, measure: str, keys: Sequence[str], changes: bool
 ) -> tuple[str, str]:
     """A panel's title and unit."""
     name, unit = labels.label(scenario, measure), labels.unit(scenario, measure)

@@ -30,11 +30,11 @@ from network.maps.drawing import (
 from scenarios.figures.canvas import Target, figure_of, finish
 from scenarios.figures.maps import Result, layout_of, map_axes, two_moments
 from scenarios.results import labels
+from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.snapshot import Snapshot
-from scenarios.results.subject import Subject
 
 if TYPE_CHECKING:
-    from network.maps.sky import SkyLayout
+    from network.maps.zones import ZoneLayout
 
 ZoneColour: TypeAlias = Literal["rate", "change", "delay"]
 
@@ -44,7 +44,7 @@ CHANGES = LinearSegmentedColormap.from_list("zones", ["#e08214", "#f7f7f5", "#43
 SHIFTS = LinearSegmentedColormap.from_list(
     "shifts", ["#8c3800ff", "#e08214cc", "#ffffff00", "#4393c3cc", "#08306bff"]
 )
-MOST_LABELS, THINNER = 24, 0.7
+MAX_LABELS, THINNER = 24, 0.7
 
 
 class Fill(NamedTuple):
@@ -70,8 +70,8 @@ def zone_map(
             f"colour is {colour!r}, and must be one of {', '.join(get_args(ZoneColour))}."
         )
     scenario, now = result.scenario, result.snapshot(round)
-    sky = sky_layout(scenario.network)
-    ax = map_axes(sky.layout, f"{scenario.title}: {now.name}", ax)
+    chart = zone_layout(scenario.network)
+    ax = map_axes(chart.layout, f"{scenario.title}: {now.name}", ax)
     draw_zones(ax, scenario, now, zone_fill(scenario, colour, result.baseline, [now]))
     return finish(figure_of(ax), path)
 
@@ -88,26 +88,26 @@ def rerouting_map(
     """Where flights have left and where they have gone. The arguments are `difference_map`'s."""
     earlier, later, what = two_moments(before, after, rounds)
     scenario = before.scenario
-    sky = sky_layout(scenario.network)
+    chart = zone_layout(scenario.network)
     if _names(earlier) != _names(later):
         raise InputError("A map of rerouting needs the same routes and zones in both results.")
-    ax = map_axes(sky.layout, f"{scenario.title}: {what}" if title is None else title, ax)
+    ax = map_axes(chart.layout, f"{scenario.title}: {what}" if title is None else title, ax)
     draw_rerouting(ax, scenario, earlier, later)
     return finish(figure_of(ax), path)
 
 
 def draw_rerouting(
-    ax: Axes, scenario: Subject, earlier: Snapshot, later: Snapshot, most: float | None = None
+    ax: Axes, scenario: ScenarioLike, earlier: Snapshot, later: Snapshot, most: float | None = None
 ) -> None:
     """Fill the axes with the change in flights overhead. `most` gets the darkest colour."""
-    sky = sky_layout(scenario.network)
-    points, font = prepare(ax, sky.layout)
-    frame = draw_land(ax, sky.layout.panels[0])
-    moved = sky.tracks(later.path_flights() - earlier.path_flights())
+    chart = zone_layout(scenario.network)
+    points, font = prepare(ax, chart.layout)
+    frame = draw_land(ax, chart.layout.panels[0])
+    moved = chart.tracks(later.path_flights() - earlier.path_flights())
     most = most or max(float(np.quantile(np.abs(moved), 0.999)), 1e-3)
-    _borders(ax, frame, sky)
+    _borders(ax, frame, chart)
     label = f"Change in flights {labels.unit(scenario, 'flights')} overhead"
-    norm, extent = Normalize(-most, most), (0.0, 1.0, 0.0, sky.layout.height)
+    norm, extent = Normalize(-most, most), (0.0, 1.0, 0.0, chart.layout.height)
     colours = SHIFTS(norm(moved), bytes=True)
     ax.imshow(colours, origin="lower", extent=extent, interpolation="bilinear", zorder=0.6)
     colour_bar(ax, 0.58, label, norm, SHIFTS, font)
@@ -115,7 +115,12 @@ def draw_rerouting(
     shift = np.abs(later.zones["service_units"] - earlier.zones["service_units"]).to_numpy()
     words = [labels.percent(share / 100) for share in change]
     _label(
-        ax, sky, words, shift * (shift > shift.max() / 25) * (np.abs(change) > 0.005), points, font
+        ax,
+        chart,
+        words,
+        shift * (shift > shift.max() / 25) * (np.abs(change) > 0.005),
+        points,
+        font,
     )
     ax.text(
         0,
@@ -127,7 +132,9 @@ def draw_rerouting(
     )
 
 
-def zone_fill(scenario: Subject, colour: ZoneColour, base: Snapshot, shown: list[Snapshot]) -> Fill:
+def zone_fill(
+    scenario: ScenarioLike, colour: ZoneColour, base: Snapshot, shown: list[Snapshot]
+) -> Fill:
     """The last moment's values, on a scale that holds them all."""
     unit = labels.unit(scenario, "rate")
     if colour == "change":
@@ -141,47 +148,47 @@ def zone_fill(scenario: Subject, colour: ZoneColour, base: Snapshot, shown: list
 
 
 def draw_zones(
-    ax: Axes, scenario: Subject, now: Snapshot, fill: Fill, most: float | None = None
+    ax: Axes, scenario: ScenarioLike, now: Snapshot, fill: Fill, most: float | None = None
 ) -> None:
     """Fill the axes with the zones, the flights and the legends. `most` gets the widest line."""
-    sky = sky_layout(scenario.network)
-    points, font = prepare(ax, sky.layout)
-    frame = draw_land(ax, sky.layout.panels[0])
-    shapes = [Path.make_compound_path(*map(_closed, rings)) for rings in sky.rings]
+    chart = zone_layout(scenario.network)
+    points, font = prepare(ax, chart.layout)
+    frame = draw_land(ax, chart.layout.panels[0])
+    shapes = [Path.make_compound_path(*map(_closed, rings)) for rings in chart.rings]
     colours = fill.palette(fill.norm(fill.values), alpha=0.8)
     add_within(ax, frame, PathCollection(shapes, facecolors=colours, linewidths=0))
-    _borders(ax, frame, sky)
-    courses, flights = sky.busiest_paths(
+    _borders(ax, frame, chart)
+    courses, flights = chart.busiest_paths(
         now.assignment.flow.shares, now.routes["flights"].to_numpy()
     )
     most = most or float(flights.max(initial=0.0)) or 1.0
     share = flights / most
-    ink = [(INK, alpha) for alpha in 0.85 * opacity(sky.layout, share)]
-    widths = line_widths(sky.layout, share) * points * THINNER
+    ink = [(INK, alpha) for alpha in 0.85 * opacity(chart.layout, share)]
+    widths = line_widths(chart.layout, share) * points * THINNER
     add_within(
         ax, frame, LineCollection(list(courses), colors=to_rgba_array(ink), linewidths=widths)
     )
     label = f"Flights {labels.unit(scenario, 'flights')}, on each route's busiest path"
-    width_key(ax, sky.layout, label, most, points * THINNER, font)
+    width_key(ax, chart.layout, label, most, points * THINNER, font)
     colour_bar(ax, 0.58, fill.label, fill.norm, fill.palette, font)
     signed = fill.palette is CHANGES
     words = [labels.percent(x / 100) if signed else f"{x:,.0f}" for x in fill.values]
-    _label(ax, sky, words, now.zones["service_units"].to_numpy(), points, font)
+    _label(ax, chart, words, now.zones["service_units"].to_numpy(), points, font)
 
 
 def has_outlines(network: Network) -> bool:
     """Whether a network's zones can be drawn."""
-    return bool(network.sky and network.sky.outlines)
+    return bool(network.geometry and network.geometry.outlines)
 
 
 @lru_cache(maxsize=1)
-def sky_layout(network: Network) -> "SkyLayout":
+def zone_layout(network: Network) -> "ZoneLayout":
     """The zones and paths on the network's layout."""
-    if not (network.sky and has_outlines(network)):
+    if not (network.geometry and has_outlines(network)):
         raise InputError("This map needs the zones' outlines. Set network.airspace.")
-    from network.maps.sky import SkyLayout  # It loads shapely, which only zones need.
+    from network.maps.zones import ZoneLayout  # It loads shapely, which only zones need.
 
-    return SkyLayout(layout_of(network)[0], network.sky)
+    return ZoneLayout(layout_of(network)[0], network.geometry)
 
 
 def _names(now: Snapshot) -> list[str]:
@@ -198,23 +205,23 @@ def _closed(ring: Array) -> Path:
     return Path(ring, closed=True)
 
 
-def _borders(ax: Axes, frame: Rectangle, sky: "SkyLayout") -> None:
-    rings = [ring for zone in sky.rings for ring in zone]
+def _borders(ax: Axes, frame: Rectangle, chart: "ZoneLayout") -> None:
+    rings = [ring for zone in chart.rings for ring in zone]
     add_within(ax, frame, LineCollection(rings, colors="#4a5158", linewidths=0.6))
 
 
 def _label(
-    ax: Axes, sky: "SkyLayout", words: list[str], weight: Array, points: float, font: float
+    ax: Axes, chart: "ZoneLayout", words: list[str], weight: Array, points: float, font: float
 ) -> None:
     """Name the zones that weigh most, each with its figure, wherever there is room."""
     halo = [patheffects.withStroke(linewidth=2.4, foreground="white")]
-    names, taken = sky.sky.zones["name"], np.zeros((0, 2, 2))
-    for zone in np.argsort(-weight, kind="stable")[:MOST_LABELS]:
+    names, taken = chart.geometry.zones["name"], np.zeros((0, 2, 2))
+    for zone in np.argsort(-weight, kind="stable")[:MAX_LABELS]:
         name = names[zone] if len(names[zone]) <= 18 else names[zone][:17] + "…"
         half = np.array([0.33 * max(len(name), len(words[zone])), 1.2]) * font / points
-        spot = np.clip(sky.spots[zone], half, [1, sky.layout.height] - half)
+        spot = np.clip(chart.spots[zone], half, [1, chart.layout.height] - half)
         clash = (np.abs(taken[:, 0] - spot) < taken[:, 1] + half).all(axis=1).any()
-        if weight[zone] > 0 and sky.room[zone] > 0 and not clash:
+        if weight[zone] > 0 and chart.room[zone] > 0 and not clash:
             taken = np.append(taken, [[spot, half]], axis=0)
             text = plain(f"{name}\n{words[zone]}")
             ax.text(

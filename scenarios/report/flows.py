@@ -14,13 +14,13 @@ from network.maps.drawing import line_widths, opacity
 from network.maps.labels import place_labels
 from network.maps.layout import Layout
 from scenarios.figures.maps import Colour, coloured, layout_of, sampled_rounds
-from scenarios.figures.zones import THINNER, ZoneColour, has_outlines, sky_layout, zone_fill
+from scenarios.figures.zones import THINNER, ZoneColour, has_outlines, zone_fill, zone_layout
 from scenarios.results.run import Run
 from scenarios.results.snapshot import ROUTE_RESULTS
 
 WIDTH = 1000  # of the map, in SVG units
 LABEL_SIZE = 12.5
-MOST_RECORDS = 120_000  # routes × rounds; a longer run is sampled, to keep the file small
+MAX_RECORDS = 120_000  # routes × rounds; a longer run is sampled, to keep the file small
 
 
 def map_data(runs: Mapping[str, Run]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -37,7 +37,7 @@ def map_data(runs: Mapping[str, Run]) -> tuple[dict[str, Any], dict[str, Any]]:
     shares = np.linspace(0, 1, 101)
     data = {
         "routes": scenario.network.route_names,
-        "cases": [_case(name, run, MOST_RECORDS // len(runs)) for name, run in runs.items()],
+        "cases": [_case(name, run, MAX_RECORDS // len(runs)) for name, run in runs.items()],
         "most": scales["fee"].most,
         "widths": (line_widths(layout, shares) * WIDTH).round(2).tolist(),
         "opacities": opacity(layout, shares).round(2).tolist(),
@@ -64,7 +64,7 @@ def _scale(label: str, norm: Normalize, palette: Colormap) -> dict[str, Any]:
 def _zones(runs: list[Run], cases: list[dict[str, Any]]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The zones' drawing, and their names and scales. Each case gains its figures by zone."""
     scenario, base, last = runs[0].scenario, runs[0].baseline, runs[0].snapshot()
-    sky, count = sky_layout(scenario.network), len(base.zones)
+    chart, count = zone_layout(scenario.network), len(base.zones)
     for run, case in zip(runs, cases, strict=True):
         case["zones"] = {
             name: _rounded(run.zones[name].to_numpy().reshape(-1, count)[case["rounds"]])
@@ -73,7 +73,7 @@ def _zones(runs: list[Run], cases: list[dict[str, Any]]) -> tuple[dict[str, Any]
         case["zones"]["before"] = run.baseline.zones["service_units"].tolist()
     ends = [run.snapshot() for run in runs]
     fills = {colour: zone_fill(scenario, colour, base, ends) for colour in get_args(ZoneColour)}
-    courses, flights = sky.busiest_paths(
+    courses, flights = chart.busiest_paths(
         last.assignment.flow.shares, last.routes["flights"].to_numpy()
     )
     share = flights / (flights.max(initial=0.0) or 1.0)
@@ -81,20 +81,20 @@ def _zones(runs: list[Run], cases: list[dict[str, Any]]) -> tuple[dict[str, Any]
     bands = np.minimum((np.sqrt(share) * 8).astype(int), 7)
     middles = ((np.arange(8) + 0.5) / 8) ** 2
     drawing = {
-        "zones": [_outline(sky.layout, *rings) for rings in sky.rings],
+        "zones": [_outline(chart.layout, *rings) for rings in chart.rings],
         "flows": [
             (
-                _outline(sky.layout, *courses[bands == band][:, ::2]),
+                _outline(chart.layout, *courses[bands == band][:, ::2]),
                 round(width * WIDTH * THINNER, 2),
                 round(alpha, 2),
             )
             for band, (width, alpha) in enumerate(
-                zip(line_widths(sky.layout, middles), opacity(sky.layout, middles), strict=True)
+                zip(line_widths(chart.layout, middles), opacity(chart.layout, middles), strict=True)
             )
         ],
     }
     return drawing, {
-        "names": sky.sky.zones["name"].tolist(),
+        "names": chart.geometry.zones["name"].tolist(),
         "scales": {
             colour: _scale(fill.label, fill.norm, fill.palette) for colour, fill in fills.items()
         },

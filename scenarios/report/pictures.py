@@ -16,7 +16,7 @@ from scenarios.results.ranges import Sensitivity
 from scenarios.results.run import Run
 
 
-class Picture(NamedTuple):
+class ReportFigure(NamedTuple):
     """`draw` takes a `path`. A picture with no section is saved, and left out of the page."""
 
     name: str
@@ -41,9 +41,9 @@ CAPTIONS = {
 }
 
 
-def _of(draw: Callable[..., Any], section: str, result: Any, **options: Any) -> Picture:
+def _of(draw: Callable[..., Any], section: str, result: Any, **options: Any) -> ReportFigure:
     name = draw.__name__
-    return Picture(name, partial(draw, result, **options), section, CAPTIONS.get(name, ""))
+    return ReportFigure(name, partial(draw, result, **options), section, CAPTIONS.get(name, ""))
 
 
 def telling_round(run: Run) -> int | None:
@@ -56,7 +56,7 @@ def telling_round(run: Run) -> int | None:
     return int(moved.idxmax()) if passed and typical_count(run.scenario, run.summary) == 1 else None
 
 
-def of_a_run(run: Run, ranges: Sensitivity | None) -> Iterator[Picture]:
+def of_a_run(run: Run, ranges: Sensitivity | None) -> Iterator[ReportFigure]:
     """The pictures that suit a run. Those of one round show its `telling_round`."""
     scenario, behaviour, shown = run.scenario, run.scenario.plan.behaviour, telling_round(run)
     rivals, rounds = len(scenario.providers) > 1, None if shown is None else (0, shown)
@@ -85,7 +85,7 @@ def of_a_run(run: Run, ranges: Sensitivity | None) -> Iterator[Picture]:
     yield _of(figures.cobweb, "rounds", run)
 
 
-def of_a_comparison(comparison: Comparison, alike: dict[str, Run]) -> list[Picture]:
+def of_a_comparison(comparison: Comparison, alike: dict[str, Run]) -> list[ReportFigure]:
     """The pictures of a comparison, each titled with its case. `alike` share the first's routes."""
     (first, base), *others = alike.items()
     key, title = comparison.key, base.scenario.title
@@ -99,7 +99,9 @@ def of_a_comparison(comparison: Comparison, alike: dict[str, Run]) -> list[Pictu
         for name, draw in maps.items():
             caption = f"The last round with {case}, against {first}."
             pictures.append(
-                Picture(name + suffix, partial(draw, base, run, title=heading), "answer", caption)
+                ReportFigure(
+                    name + suffix, partial(draw, base, run, title=heading), "answer", caption
+                )
             )
     pictures += [
         _of(figures.who_pays, "who", comparison),
@@ -110,11 +112,11 @@ def of_a_comparison(comparison: Comparison, alike: dict[str, Run]) -> list[Pictu
             figures.money_flows, run, title=f"{title}: the money with {key} = {case}"
         )
         caption = f"Payments in the last round with {key} = {case}."
-        pictures.append(Picture(f"money_flows_{index}", draw_money, "rounds", caption))
+        pictures.append(ReportFigure(f"money_flows_{index}", draw_money, "rounds", caption))
     return pictures
 
 
-def drawn(pictures: Iterable[Picture], folder: Path) -> dict[str, list[tuple[str, str]]]:
+def drawn(pictures: Iterable[ReportFigure], folder: Path) -> dict[str, list[tuple[str, str]]]:
     """Save each as a PNG file, and return each section's pictures as base64 with their captions."""
     sections = defaultdict(list)
     for name, draw, section, caption in pictures:

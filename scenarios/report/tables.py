@@ -11,10 +11,10 @@ from scenarios.results import labels
 from scenarios.results.findings import typical_figures
 from scenarios.results.ranges import RELATIVE, Sensitivity, headline_text, headlines
 from scenarios.results.run import Run
-from scenarios.results.subject import Subject
+from scenarios.results.scenario_like import ScenarioLike
 
 CARDS = "passengers", "mean_fare", "rate", "airline_return", "consumer_surplus", "ats_return"
-MOST_COLUMNS = 5
+MAX_COLUMNS = 5
 
 
 class Card(NamedTuple):
@@ -70,13 +70,13 @@ def in_parts(table: pd.DataFrame) -> list[pd.DataFrame]:
     cases = table.drop(columns="unit")
     is_change = cases.columns.str.startswith("change")
     return [
-        kind.iloc[:, start : start + MOST_COLUMNS].assign(unit=table["unit"])
+        kind.iloc[:, start : start + MAX_COLUMNS].assign(unit=table["unit"])
         for kind in (cases.loc[:, ~is_change], cases.loc[:, is_change])
-        for start in range(0, kind.shape[1], MOST_COLUMNS)
+        for start in range(0, kind.shape[1], MAX_COLUMNS)
     ]
 
 
-def burdens(scenario: Subject, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def burdens(scenario: ScenarioLike, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """`who_pays` as a table of text for each grouping, with the whole market as its last row."""
     currency, period = scenario.settings.currency, scenario.settings.period
     text = pd.DataFrame(
@@ -105,7 +105,7 @@ def _to_the_cent(change: float) -> str:
 
 def zones(run: Run) -> pd.DataFrame | None:
     """A row per zone, with the largest change in traffic first."""
-    if not (sky := run.scenario.network.sky):
+    if not (geometry := run.scenario.network.geometry):
         return None
     first, last, money = (
         run.baseline.zones,
@@ -127,12 +127,12 @@ def zones(run: Run) -> pd.DataFrame | None:
             f"Return ({money})": last["ats_return"].round().map(labels.signed),
         }
     )
-    return text.set_index(sky.zones["name"].rename(None)).iloc[(-moved.abs()).argsort()]
+    return text.set_index(geometry.zones["name"].rename(None)).iloc[(-moved.abs()).argsort()]
 
 
-def keys(scenario: Subject) -> dict[str, Any]:
+def keys(scenario: ScenarioLike) -> dict[str, Any]:
     """Every key that bears on the result, with its value."""
-    unused = {"network"} | ({"airspace"} if not scenario.network.sky else set())
+    unused = {"network"} | ({"airspace"} if not scenario.network.geometry else set())
     unused |= set() if scenario.observed else {"sensitivity"}
     listed = {
         f"{section}.{key}": _in_words(value)

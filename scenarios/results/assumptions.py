@@ -6,7 +6,7 @@ import numpy as np
 
 from network.errors import counted
 from scenarios.results.labels import number, rate_units, rounded, unit
-from scenarios.results.subject import Subject
+from scenarios.results.scenario_like import ScenarioLike
 
 SHAPES = {0.0: "exponential", 1.0: "linear"}
 GOALS = {
@@ -16,20 +16,20 @@ GOALS = {
 }
 
 
-def assumptions(scenario: Subject) -> list[str]:
+def assumptions(scenario: ScenarioLike) -> list[str]:
     """A sentence for each."""
     parts = (
         _demand,
         _airlines,
         _taxes,
-        _zones if scenario.network.sky else _provider,
+        _zones if scenario.network.geometry else _provider,
         _gaps,
         _shocks,
     )
     return [sentence for part in parts for sentence in part(scenario)]
 
 
-def _demand(scenario: Subject) -> Iterator[str]:
+def _demand(scenario: ScenarioLike) -> Iterator[str]:
     settings, people = scenario.settings, scenario.settings.passengers
     shape = SHAPES.get(people.curvature, f"curved by {people.curvature:g}")
     if not scenario.observed:
@@ -49,7 +49,7 @@ def _demand(scenario: Subject) -> Iterator[str]:
     yield "Each passenger flies one route: there are no connections."
 
 
-def _airlines(scenario: Subject) -> Iterator[str]:
+def _airlines(scenario: ScenarioLike) -> Iterator[str]:
     settings, airlines, rivals = (
         scenario.settings,
         scenario.settings.airlines,
@@ -79,7 +79,7 @@ def _airlines(scenario: Subject) -> Iterator[str]:
         )
 
 
-def _taxes(scenario: Subject) -> Iterator[str]:
+def _taxes(scenario: ScenarioLike) -> Iterator[str]:
     settings, tax, today = scenario.settings, scenario.settings.tax, scenario.settings.today
 
     def described(share: float, each: float, to_provider: float) -> str:
@@ -97,7 +97,7 @@ def _taxes(scenario: Subject) -> Iterator[str]:
     )
 
 
-def _provider(scenario: Subject) -> Iterator[str]:
+def _provider(scenario: ScenarioLike) -> Iterator[str]:
     settings, ats = scenario.settings, scenario.settings.ats
     yield f"In equilibrium the provider {GOALS[ats.ownership]}, in {rate_units(scenario)[0]}."
     yield (
@@ -109,15 +109,19 @@ def _provider(scenario: Subject) -> Iterator[str]:
         yield f"Today's fees come to {rounded(fees)} {unit(scenario, 'fees_paid')}."
 
 
-def _zones(scenario: Subject) -> Iterator[str]:
-    settings, given, sky = scenario.settings, scenario.settings.airspace, scenario.network.sky
-    assert sky is not None
+def _zones(scenario: ScenarioLike) -> Iterator[str]:
+    settings, given, geometry = (
+        scenario.settings,
+        scenario.settings.airspace,
+        scenario.network.geometry,
+    )
+    assert geometry is not None
     for owner, count in scenario.providers["ownership"].value_counts(sort=False).items():
         yield (
             f"In equilibrium, {'one provider' if count == 1 else f'each of {count} providers'}"
             f" {GOALS[owner]}."
         )
-    if guessed := int(sky.zones[["variable_cost", "fixed_cost"]].isna().any(axis=1).sum()):
+    if guessed := int(geometry.zones[["variable_cost", "fixed_cost"]].isna().any(axis=1).sum()):
         yield (
             f"In {counted(guessed, 'zone')}, costs equal today's revenue, and"
             f" {given.fixed_share:.0%} are fixed."
@@ -136,7 +140,7 @@ def _zones(scenario: Subject) -> Iterator[str]:
         )
 
 
-def _gaps(scenario: Subject) -> Iterator[str]:
+def _gaps(scenario: ScenarioLike) -> Iterator[str]:
     """The defaults that stand in for some of the route table's cells."""
     routes, usual, money = (
         scenario.network.given_routes,
@@ -165,7 +169,7 @@ def _gaps(scenario: Subject) -> Iterator[str]:
             )
 
 
-def _shocks(scenario: Subject) -> Iterator[str]:
+def _shocks(scenario: ScenarioLike) -> Iterator[str]:
     for shock in scenario.plan.shocks:
         path = f" ({', '.join(map(str, shock.levels))})" if len(shock.levels) > 1 else ""
         lasting = f", for {counted(shock.duration, 'round')}" if shock.duration else ""

@@ -15,8 +15,8 @@ from network.errors import InputError
 from scenarios.results import sentences
 from scenarios.results.labels import figure_table, notebook_html, number, strict
 from scenarios.results.on_network import OnNetwork, as_records
+from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.snapshot import Snapshot, todays_figures
-from scenarios.results.subject import Subject
 
 
 class Equilibrium(OnNetwork):
@@ -25,7 +25,7 @@ class Equilibrium(OnNetwork):
     In an infeasible market `objective` is None, and `rates` and `routes` are empty.
     """
 
-    def __init__(self, scenario: Subject, market: Market, solution: Solution) -> None:
+    def __init__(self, scenario: ScenarioLike, market: Market, solution: Solution) -> None:
         self.scenario, self._market, self._solution = scenario, market, solution
         self.status: str = solution.status
         self._feasible = solution.status != "infeasible"

@@ -18,15 +18,15 @@ from scenarios.results.labels import (
     tidied,
     unit,
 )
+from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.sentences import missed_floors, outcome
 from scenarios.results.snapshot import Snapshot
-from scenarios.results.subject import Subject
 
-MOST_MOVERS = 3
+MAX_MOVERS = 3
 
 
 def findings(
-    scenario: Subject,
+    scenario: ScenarioLike,
     summary: Mapping[str, Any],
     rounds: pd.DataFrame,
     before: Snapshot,
@@ -57,12 +57,12 @@ def own_actors(summary: Mapping[str, Any]) -> dict[str, str]:
     return {role: name for role, name in summary.get("own_agents", {}).items() if role != "policy"}
 
 
-def is_unproved_nash(scenario: Subject, summary: Mapping[str, Any]) -> bool:
+def is_unproved_nash(scenario: ScenarioLike, summary: Mapping[str, Any]) -> bool:
     """Whether several providers' rates are only the nearest to an equilibrium that were found."""
     return summary["equilibrium"]["status"] == "feasible" and len(scenario.providers) > 1
 
 
-def typical_count(scenario: Subject, summary: Mapping[str, Any]) -> int:
+def typical_count(scenario: ScenarioLike, summary: Mapping[str, Any]) -> int:
     """How many of the last rounds stand for the run's end: one, a cycle, or half under noise."""
     if scenario.plan.behaviour.noise:
         return max(1, (int(summary["rounds"]) + 1 - scenario.plan.last_shock) // 2)
@@ -70,7 +70,7 @@ def typical_count(scenario: Subject, summary: Mapping[str, Any]) -> int:
 
 
 def typical_figures(
-    scenario: Subject, summary: Mapping[str, Any], rounds: pd.DataFrame
+    scenario: ScenarioLike, summary: Mapping[str, Any], rounds: pd.DataFrame
 ) -> tuple[Mapping[str, Any], str]:
     """The last round's totals or, where that is one draw or one phase, means. And which it is."""
     count = typical_count(scenario, summary)
@@ -81,7 +81,11 @@ def typical_figures(
 
 
 def changes(
-    scenario: Subject, since: str, first: Mapping[str, Any], last: Mapping[str, Any], when: str = ""
+    scenario: ScenarioLike,
+    since: str,
+    first: Mapping[str, Any],
+    last: Mapping[str, Any],
+    when: str = "",
 ) -> list[str]:
     """The rate, traffic and fares, and who gains and loses."""
     currency, period = scenario.settings.currency, scenario.settings.period
@@ -109,11 +113,11 @@ def changes(
     return sentences
 
 
-def zone_changes(scenario: Subject, before: Snapshot, after: Snapshot) -> list[str]:
+def zone_changes(scenario: ScenarioLike, before: Snapshot, after: Snapshot) -> list[str]:
     """Whose rates moved most, where the traffic went, and what became of the detours."""
-    if not (sky := scenario.network.sky):
+    if not (geometry := scenario.network.geometry):
         return []
-    first, last, names = before.zones, after.zones, sky.zones["name"]
+    first, last, names = before.zones, after.zones, geometry.zones["name"]
     rates, units = (
         _growth(first, last, x, "service_units", 0.1) for x in ("rate", "service_units")
     )
@@ -154,7 +158,7 @@ def _movers(
     opening: str, moves: pd.Series, names: pd.Series, write: Callable[[float], str]
 ) -> Iterator[str]:
     for verb, sign in (("rose", 1), ("fell", -1)):
-        movers = (sign * moves)[sign * moves > 0].nlargest(MOST_MOVERS).index
+        movers = (sign * moves)[sign * moves > 0].nlargest(MAX_MOVERS).index
         if len(movers):
             listed = ", ".join(f"{names[row]} ({write(moves[row])})" for row in movers)
             yield f"{opening.format(verb)} {listed}."
@@ -172,7 +176,7 @@ def _traffic(segment: str, first: Mapping[str, Any], last: Mapping[str, Any], mo
     return sentence
 
 
-def _shift(scenario: Subject, actor: str, gain: float, level: float) -> str:
+def _shift(scenario: ScenarioLike, actor: str, gain: float, level: float) -> str:
     """A gain that leaves an actor at a loss is no gain, and is not called one."""
     many = actor.endswith("s") or (actor == "provider" and len(scenario.providers) > 1)
     who = actor if actor.endswith("s") else f"the {actor}{'s' if many else ''}"
@@ -184,7 +188,7 @@ def _shift(scenario: Subject, actor: str, gain: float, level: float) -> str:
 
 
 def _swing(
-    scenario: Subject, summary: Mapping[str, Any], first: float, rounds: pd.DataFrame
+    scenario: ScenarioLike, summary: Mapping[str, Any], first: float, rounds: pd.DataFrame
 ) -> list[str]:
     """The rate's extremes, where they say more than its ends do."""
     period, name = summary["period"], label(scenario, "rate").lower()
@@ -201,7 +205,7 @@ def _swing(
 
 
 def _caveats(
-    scenario: Subject, summary: Mapping[str, Any], last: Mapping[str, Any]
+    scenario: ScenarioLike, summary: Mapping[str, Any], last: Mapping[str, Any]
 ) -> Iterator[str]:
     ats = scenario.settings.ats
     if scenario.plan.behaviour.noise and last["spill"] > 1e-3 * last["passengers"]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from abm.economics.demand import SEGMENTS
 from abm.economics.schemes import SCHEMES
-from scenarios.results.subject import Subject
+from scenarios.results.scenario_like import ScenarioLike
 
 ZONE_LABELS = {
     "service_units": "Service units",
@@ -75,7 +75,7 @@ def rounded(value: float | None) -> str:
     return f"{value:,.0f}" if value >= 1000 else number(value)
 
 
-def label(scenario: Subject, name: str) -> str:
+def label(scenario: ScenarioLike, name: str) -> str:
     """What a figure is called. Where routes or providers have their own, `rate` is the mean."""
     if name == "rate" and SCHEMES[scenario.settings.ats.scheme].rate_per_route:
         return "Mean fee"
@@ -84,7 +84,7 @@ def label(scenario: Subject, name: str) -> str:
     return LABELS[name]
 
 
-def unit(scenario: Subject, name: str) -> str:
+def unit(scenario: ScenarioLike, name: str) -> str:
     """The unit of one of the figures in `LABELS`."""
     currency, period = scenario.settings.currency, scenario.settings.period
     if name.startswith("rate"):
@@ -114,7 +114,7 @@ def tidied(figures: Mapping[str, Any]) -> dict[str, float | None]:
     return tidy | dict.fromkeys(zeros, 0.0)
 
 
-def rate_units(scenario: Subject) -> list[str]:
+def rate_units(scenario: ScenarioLike) -> list[str]:
     """The unit of each rate, such as "EUR per flight hour"."""
     settings = scenario.settings
     return [f"{settings.currency} {unit}" for unit in SCHEMES[settings.ats.scheme].units]
@@ -157,7 +157,7 @@ def percent(share: float) -> str:
 
 
 def figure_table(
-    scenario: Subject,
+    scenario: ScenarioLike,
     cases: Mapping[str, Mapping[str, Any]],
     today: Mapping[str, Any] | None = None,
     changed: Sequence[str] = (),
@@ -179,16 +179,16 @@ def figure_table(
     return pd.DataFrame({**columns, "unit": units}, index=[label(scenario, name) for name in names])
 
 
-def zone_table(scenario: Subject, zones: pd.DataFrame) -> pd.DataFrame:
+def zone_table(scenario: ScenarioLike, zones: pd.DataFrame) -> pd.DataFrame:
     """Each zone's main figures as text, under its name."""
-    assert scenario.network.sky is not None
+    assert scenario.network.geometry is not None
     headings = {"rate": "rate", "service_units": "service units", "delay_cost": "delay per unit"}
     text = zones[list(headings)].rename(columns=headings).map(number)
     text["return"] = zones["ats_return"].round(2).map(number)
-    return text.set_index(scenario.network.sky.zones["name"].rename(None))
+    return text.set_index(scenario.network.geometry.zones["name"].rename(None))
 
 
-def caveat(scenario: Subject, name: str) -> str:
+def caveat(scenario: ScenarioLike, name: str) -> str:
     """What a reader must know besides a figure's unit."""
     gross = name == "airline_return" and not scenario.settings.airlines.fixed_cost
     return ", before fixed costs" if gross else ""

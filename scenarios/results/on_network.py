@@ -11,8 +11,8 @@ import pandas as pd
 
 from network.errors import InputError
 from network.export import export
+from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.snapshot import Snapshot, on_own_routes, today_of
-from scenarios.results.subject import Subject
 from scenarios.results.who_pays import who_pays
 from scenarios.storage.folders import replacing
 
@@ -27,7 +27,7 @@ def as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
 class OnNetwork:
     """A result that has figures by route, and so can be put back on the graph."""
 
-    scenario: Subject
+    scenario: ScenarioLike
 
     def snapshot(self, round: int | None = None) -> Snapshot:
         """The market in a round, by default the last, or in equilibrium."""
@@ -68,13 +68,13 @@ class OnNetwork:
     def to_graph(self, round: int | None = None) -> nx.Graph:
         """A copy of the network, with fee, fare, flights and passengers on its edges."""
         graph, now = self.scenario.graph_as_solved(), self.snapshot(round)
-        results, sky = as_records(now.routes), self.scenario.network.sky
-        if sky:
-            by_route = np.split(now.path_flights(), sky.paths.first_of_route[1:])
+        results, geometry = as_records(now.routes), self.scenario.network.geometry
+        if geometry:
+            by_route = np.split(now.path_flights(), geometry.paths.first_of_route[1:])
         for data in graph.edges.values():
             position = data.pop("position")
             data.update(results[position])
-            if sky:
+            if geometry:
                 data["path_flights"] = dict(
                     zip(data["paths"], by_route[position].tolist(), strict=True)
                 )
@@ -82,10 +82,10 @@ class OnNetwork:
 
     def zone_graph(self, round: int | None = None) -> nx.Graph:
         """The zones with their figures, joined by the flights that pass from one to the next."""
-        if not (sky := self.scenario.network.sky):
+        if not (geometry := self.scenario.network.geometry):
             raise InputError("This scenario has no zones. Set network.zones or network.airspace.")
         now = self.snapshot(round)
-        graph = sky.zone_graph(now.path_flights())
+        graph = geometry.zone_graph(now.path_flights())
         nx.set_node_attributes(graph, now.zones.set_index("zone").to_dict("index"))
         return graph
 

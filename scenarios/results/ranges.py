@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from scenarios.results import labels
-from scenarios.results.subject import Subject
+from scenarios.results.scenario_like import ScenarioLike
 
 RELATIVE = "passengers", "mean_fare", "detour_km"  # These change in per cent.
 HEADLINES = (
@@ -46,7 +46,7 @@ class Sensitivity:
     Its figures are the `headlines`, each against that case's own calibration of today.
     """
 
-    scenario: Subject
+    scenario: ScenarioLike
     cases: pd.DataFrame
     notes: list[str]
 

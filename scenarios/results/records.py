@@ -14,20 +14,20 @@ from abm.stability import largest_eigenvalue, rests_at_equilibrium
 from abm.stationarity import MIN_NOISY, is_steady
 from network.arrays import Array
 from network.errors import InputError
+from scenarios.config.settings import FORMAT_VERSION
 from scenarios.results.equilibrium import Equilibrium
 from scenarios.results.labels import ACTORS, LABELS, strict
 from scenarios.results.on_network import as_records
 from scenarios.results.run import Run
+from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.snapshot import todays_figures, zone_names
-from scenarios.results.subject import Subject
-from scenarios.written.settings import FORMAT_VERSION
 
-MOST_RECORDS = 50_000_000  # routes × rounds, for a run that cannot stop early
-MOST_SEARCHED = 100_000  # paths × providers that search them, for an eigenvalue's 64 extra rounds
+MAX_RECORDS = 50_000_000  # routes × rounds, for a run that cannot stop early
+MAX_SEARCHED = 100_000  # paths × providers that search them, for an eigenvalue's 64 extra rounds
 
 
 def play(
-    scenario: Subject,
+    scenario: ScenarioLike,
     model: MarketModel,
     own_agents: dict[str, str],
     progress: Callable[[int, int], None] | None,
@@ -35,9 +35,9 @@ def play(
     """Step until the model stops or the rounds run out. `own_agents` names the user's own."""
     behaviour, most = scenario.plan.behaviour, scenario.plan.most_rounds
     records = most * scenario.market.size
-    if records > MOST_RECORDS and (behaviour.noise or not behaviour.stop_at_rest):
+    if records > MAX_RECORDS and (behaviour.noise or not behaviour.stop_at_rest):
         raise InputError(
-            f"This run would record {records:,} route-rounds, and the limit is {MOST_RECORDS:,}. "
+            f"This run would record {records:,} route-rounds, and the limit is {MAX_RECORDS:,}. "
             "Use fewer rounds."
         )
     while model.running and model.round < most:
@@ -46,7 +46,7 @@ def play(
             progress(model.round, most)
     rounds, routes = rounds_table(model), _routes_table(scenario, model)
     tables = {"routes": routes}
-    if scenario.network.sky:
+    if scenario.network.geometry:
         tables["zones"] = zones_table(scenario, model)
         tables["providers"] = providers_table(scenario, model)
     return Run(
@@ -59,17 +59,17 @@ def rounds_table(model: MarketModel) -> pd.DataFrame:
     return model.datacollector.get_model_vars_dataframe().reset_index(drop=True)
 
 
-def zones_table(scenario: Subject, model: MarketModel) -> pd.DataFrame:
+def zones_table(scenario: ScenarioLike, model: MarketModel) -> pd.DataFrame:
     """A row per round so far and zone."""
     return _stacked(zone_names(scenario), model.observer.zone_records)
 
 
-def providers_table(scenario: Subject, model: MarketModel) -> pd.DataFrame:
+def providers_table(scenario: ScenarioLike, model: MarketModel) -> pd.DataFrame:
     """A row per round so far and provider."""
     return _stacked({"provider": scenario.providers["provider"]}, model.observer.provider_records)
 
 
-def _routes_table(scenario: Subject, model: MarketModel) -> pd.DataFrame:
+def _routes_table(scenario: ScenarioLike, model: MarketModel) -> pd.DataFrame:
     columns = model.route_collector.model_vars
     records = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     return _stacked({"route": scenario.network.route_names}, records)
@@ -90,7 +90,7 @@ def _stacked(names: Mapping[str, Any], records: Sequence[Mapping[str, Array]]) -
 
 
 def _summary(
-    scenario: Subject,
+    scenario: ScenarioLike,
     model: MarketModel,
     own_agents: dict[str, str],
     rounds: pd.DataFrame,
@@ -131,14 +131,14 @@ def _summary(
     }
 
 
-def _collapsed_in(scenario: Subject, rounds: pd.DataFrame) -> int:
+def _collapsed_in(scenario: ScenarioLike, rounds: pd.DataFrame) -> int:
     """The round since which next to nothing has been sold."""
     domestic = rounds["passengers"].to_numpy() - scenario.market.international.passengers
     sold = domestic > 3e-4 * domestic.max()
     return min(int(np.flatnonzero(sold).max(initial=-1)) + 1, len(rounds) - 1)
 
 
-def _steady(scenario: Subject, rounds: pd.DataFrame) -> dict[str, Any] | None:
+def _steady(scenario: ScenarioLike, rounds: pd.DataFrame) -> dict[str, Any] | None:
     """For a run with noise, how it moves in the second half of the rounds since its last shock."""
     late = rounds.iloc[(scenario.plan.last_shock + len(rounds)) // 2 :]
     if not scenario.plan.behaviour.noise or len(late) < 2 * MIN_NOISY:
@@ -177,4 +177,4 @@ def _stability(model: MarketModel, built_in: bool) -> dict[str, float | None]:
 def _is_affordable(model: MarketModel) -> bool:
     paths = model.market.airspace.logit
     searching = sum(isinstance(x.policy, Informed | Learning) for x in model.providers)
-    return paths is None or searching * len(paths.route) <= MOST_SEARCHED
+    return paths is None or searching * len(paths.route) <= MAX_SEARCHED

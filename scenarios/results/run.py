@@ -9,8 +9,8 @@ from network.errors import InputError
 from scenarios.results.findings import findings, typical_count
 from scenarios.results.labels import figure_table, notebook_html
 from scenarios.results.on_network import OnNetwork
+from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.snapshot import Snapshot, todays_figures
-from scenarios.results.subject import Subject
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,7 +20,7 @@ class Run(OnNetwork):
     `zones` and `providers` have a row per round and each of those, and are empty without zones.
     """
 
-    scenario: Subject
+    scenario: ScenarioLike
     summary: dict[str, Any]
     rounds: pd.DataFrame
     routes: pd.DataFrame

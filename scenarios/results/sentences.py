@@ -8,13 +8,13 @@ from abm.economics.market import Market
 from abm.solvers.solve import Solution
 from network.errors import listing
 from scenarios.results.labels import number, rounded, unit
+from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.snapshot import Snapshot
-from scenarios.results.subject import Subject
 
 
-def infeasibility(scenario: Subject, market: Market, solution: Solution) -> str:
+def infeasibility(scenario: ScenarioLike, market: Market, solution: Solution) -> str:
     """Which floor cannot be met, and the best return that can be reached."""
-    if scenario.network.sky and solution.unmet == "ats_return":
+    if scenario.network.geometry and solution.unmet == "ats_return":
         return _zone_infeasibility(scenario, market.providers.floor[solution.provider], solution)
     who, key, floor = "The airlines'", "airlines.min_return", market.airlines.floor
     condition, advice = "", "airlines.fixed_cost"
@@ -34,7 +34,7 @@ def infeasibility(scenario: Subject, market: Market, solution: Solution) -> str:
     )
 
 
-def _zone_infeasibility(scenario: Subject, floor: float, solution: Solution) -> str:
+def _zone_infeasibility(scenario: ScenarioLike, floor: float, solution: Solution) -> str:
     code, name = scenario.providers.loc[solution.provider, ["provider", "name"]]
     rivals = " at the others' rates" if len(scenario.providers) > 1 else ""
     doubt = "" if solution.proved else " Other rates might let it, though none were found."
@@ -52,7 +52,7 @@ def _at_least(amount: float) -> str:
     return rounded(math.ceil(amount / step) * step)
 
 
-def proof(scenario: Subject, solution: Solution) -> str:
+def proof(scenario: ScenarioLike, solution: Solution) -> str:
     """What is known about how good an answer is."""
     if len(scenario.providers) > 1:
         return _nash_proof(scenario.providers["name"][solution.provider], solution)
@@ -82,7 +82,7 @@ def _nash_proof(name: str, solution: Solution) -> str:
     )
 
 
-def missed_floors(scenario: Subject, now: Snapshot) -> list[str]:
+def missed_floors(scenario: ScenarioLike, now: Snapshot) -> list[str]:
     """A sentence for each actor that earns less than its `min_return`."""
     market, figures, money = now.market, now.figures, unit(scenario, "ats_return")
     dust = 1e-4 * max(figures["fees_paid"], market.providers.total_fixed_cost)
@@ -113,7 +113,7 @@ def missed_floors(scenario: Subject, now: Snapshot) -> list[str]:
     return found
 
 
-def shadow_price(scenario: Subject, market: Market, name: str, price: float) -> str:
+def shadow_price(scenario: ScenarioLike, market: Market, name: str, price: float) -> str:
     """What one binding limit costs, per a round amount that is small beside the market."""
     currency, period = scenario.settings.currency, scenario.settings.period
     step = min(1e6, 10.0 ** math.floor(math.log10(market.money_scale / 100)))
@@ -136,7 +136,7 @@ def shadow_price(scenario: Subject, market: Market, name: str, price: float) -> 
     return f"{limit}: each extra {extra} means {effect} per {period}."
 
 
-def outcome(scenario: Subject, summary: Mapping[str, Any]) -> str:
+def outcome(scenario: ScenarioLike, summary: Mapping[str, Any]) -> str:
     """The run's status as a sentence."""
     rounds, distance = (
         f"{summary['rounds']} round{'' if summary['rounds'] == 1 else 's'}",
@@ -163,7 +163,7 @@ def outcome(scenario: Subject, summary: Mapping[str, Any]) -> str:
     }[summary["status"]]
 
 
-def _steadiness(scenario: Subject, summary: Mapping[str, Any]) -> str:
+def _steadiness(scenario: ScenarioLike, summary: Mapping[str, Any]) -> str:
     steady, best = summary["steady"], summary["equilibrium"]
     span = f"rounds {steady['from_round']} to {summary['rounds']}"
     if not steady["is_steady"]:

@@ -17,9 +17,9 @@ from abm.economics.reporting import OTHER_CHARGES, figures_of, route_columns, zo
 from abm.economics.response import Response
 from network.arrays import Array
 from network.graph import Network
-from scenarios.built.providers import providers_by_zone
-from scenarios.built.today import under_todays_terms
-from scenarios.results.subject import Subject
+from scenarios.builders.providers import providers_by_zone
+from scenarios.builders.today import under_todays_terms
+from scenarios.results.scenario_like import ScenarioLike
 
 ROUTE_RESULTS = ["fee", "fare", "flights", "passengers"]
 
@@ -38,7 +38,7 @@ class Snapshot:
     def of(
         cls,
         name: str,
-        scenario: Subject,
+        scenario: ScenarioLike,
         market: Market,
         traffic: Response,
         network: Network | None = None,
@@ -91,14 +91,14 @@ class Snapshot:
         return np.array([self.routes[f"{segment}_{name}"] for segment in SEGMENTS])
 
 
-def today_of(scenario: Subject) -> Snapshot | None:
+def today_of(scenario: ScenarioLike) -> Snapshot | None:
     """Today, on today's network, for a scenario that is calibrated from it."""
     if not (today := scenario.observed):
         return None
     return Snapshot.of("today", scenario, today.market, today.traffic, today.calibrated.network)
 
 
-def on_own_routes(scenario: Subject, today: Snapshot) -> Snapshot:
+def on_own_routes(scenario: ScenarioLike, today: Snapshot) -> Snapshot:
     """Today with a row for each of the case's routes, where a new one has no traffic yet.
 
     The totals and the zones stay those of today's whole network.
@@ -110,17 +110,17 @@ def on_own_routes(scenario: Subject, today: Snapshot) -> Snapshot:
     return replace(today, market=market, routes=routes.reset_index())
 
 
-def zone_names(scenario: Subject) -> dict[str, Array]:
+def zone_names(scenario: ScenarioLike) -> dict[str, Array]:
     """The columns that name each zone and its provider, if there are zones."""
-    if not (sky := scenario.network.sky):
+    if not (geometry := scenario.network.geometry):
         return {}
     return {
-        "zone": sky.zones["zone"].to_numpy(dtype=object),
-        "provider": providers_by_zone(scenario.settings, sky).to_numpy(dtype=object),
+        "zone": geometry.zones["zone"].to_numpy(dtype=object),
+        "provider": providers_by_zone(scenario.settings, geometry).to_numpy(dtype=object),
     }
 
 
-def todays_figures(scenario: Subject) -> dict[str, Any] | None:
+def todays_figures(scenario: ScenarioLike) -> dict[str, Any] | None:
     """Today's rates and totals, under the names that a round's have."""
     if not scenario.observed:
         return None
@@ -137,5 +137,5 @@ def todays_figures(scenario: Subject) -> dict[str, Any] | None:
     }
 
 
-def _zones(scenario: Subject, market: Market, traffic: Response) -> pd.DataFrame:
+def _zones(scenario: ScenarioLike, market: Market, traffic: Response) -> pd.DataFrame:
     return pd.DataFrame(zone_names(scenario) | zone_columns(market, traffic.assignment))

@@ -11,16 +11,16 @@ from network.airports import under_one_name
 from network.arrays import Array
 from network.graph import Network
 from scenarios.results.labels import percent
+from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.snapshot import Snapshot, on_own_routes
-from scenarios.results.subject import Subject
 
 DISTANCES = 500, 1000, 2000, 4000
 SEATS = 50, 100, 150, 200
-MOST_AIRPORTS = 8
+MAX_AIRPORTS = 8
 AMOUNTS = "passengers", "fees", "tax", "sales", "surplus"
 
 
-def who_pays(scenario: Subject, before: Snapshot, after: Sequence[Snapshot]) -> pd.DataFrame:
+def who_pays(scenario: ScenarioLike, before: Snapshot, after: Sequence[Snapshot]) -> pd.DataFrame:
     """A row for the whole market and each group, named in `by` and `group`. `after` is averaged.
 
     A route counts half at each of its airports. Segments share its fees by the head. Providers
@@ -37,7 +37,7 @@ def who_pays(scenario: Subject, before: Snapshot, after: Sequence[Snapshot]) -> 
         parts.append(_rows(by, names, routes[0] @ shares, routes[1] @ new_shares))
     if before.market.demand.segmented:
         parts.append(_rows("segment", list(SEGMENTS), first.sum(axis=2), last.sum(axis=2)))
-    if scenario.network.sky:
+    if scenario.network.geometry:
         parts.append(_rows("provider", *_by_provider(scenario, before, after, routes)))
     table = pd.concat(parts, ignore_index=True)
     used = (table["passengers"] > 0) | (table["passengers_change"] != 0) | (table["by"] == "all")
@@ -63,7 +63,7 @@ def _ends(routes: pd.DataFrame, network: Network) -> Array:
 def _busiest_airports(routes: pd.DataFrame, network: Network, now: Snapshot) -> list[str]:
     codes, airports = pd.factorize(_ends(routes, network))
     traffic = np.bincount(codes, np.repeat(now.routes["passengers"].to_numpy(), 2))
-    return list(airports[np.argsort(-traffic, kind="stable")[:MOST_AIRPORTS]])
+    return list(airports[np.argsort(-traffic, kind="stable")[:MAX_AIRPORTS]])
 
 
 def _groupings(
@@ -84,12 +84,12 @@ def _bands(values: Array, edges: Sequence[int], unit: str) -> tuple[list[str], A
 
 
 def _by_provider(
-    scenario: Subject, before: Snapshot, after: Sequence[Snapshot], routes: Sequence[Array]
+    scenario: ScenarioLike, before: Snapshot, after: Sequence[Snapshot], routes: Sequence[Array]
 ) -> tuple[list[str], Array, Array]:
     """The providers, largest first. Zones under one common rate are kept apart."""
-    sky = scenario.network.sky
-    assert sky is not None
-    codes, providers = pd.factorize(sky.zones["provider"])
+    geometry = scenario.network.geometry
+    assert geometry is not None
+    codes, providers = pd.factorize(geometry.zones["provider"])
     member = np.eye(len(providers) + 1)[codes]
 
     def shares(today: Snapshot) -> Array:
@@ -102,7 +102,7 @@ def _by_provider(
     for amounts, moments in ((first, [before]), (last, after)):
         fees = [now.zones["rate"] * now.zones["service_units"] for now in moments]
         amounts[AMOUNTS.index("fees")] = np.mean(fees, axis=0) @ member
-    zones = sky.zones.groupby(codes)
+    zones = geometry.zones.groupby(codes)
     names = [*zones["name"].first().where(zones.size() == 1, providers), "no zone"]
     order = np.argsort(-first[0], kind="stable")
     return [names[index] for index in order], first[:, order], last[:, order]

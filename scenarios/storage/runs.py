@@ -10,12 +10,12 @@ import tomli_w
 from network.errors import InputError
 from network.graph import Network
 from network.tables.writing import read_back, write_csv
+from scenarios.config.toml_files import check_version
 from scenarios.results.run import Run
-from scenarios.results.subject import Subject
+from scenarios.results.scenario_like import ScenarioLike
 from scenarios.scenario import load
 from scenarios.storage.folders import read_whole, writing_folder
-from scenarios.studies.ranging import for_report
-from scenarios.written.toml_files import check_version
+from scenarios.studies.sensitivity import for_report
 
 
 def save_run(
@@ -25,7 +25,7 @@ def save_run(
     with writing_folder(Path(folder), "run") as draft:
         write_csv(run.rounds, draft / "rounds.csv")
         write_csv(run.routes, draft / "routes.csv")
-        if run.scenario.network.sky:
+        if run.scenario.network.geometry:
             write_csv(run.zones, draft / "zones.csv")
             write_csv(run.providers, draft / "providers.csv")
             run.export(draft / "zones.graphml", zones=True)
@@ -70,7 +70,7 @@ def _read_run(path: Path) -> Run:
     return Run(load(path / "scenario.toml"), summary, rounds, **tables)
 
 
-def write_scenario(scenario: Subject, folder: Path, own_agents: Mapping[str, str]) -> None:
+def write_scenario(scenario: ScenarioLike, folder: Path, own_agents: Mapping[str, str]) -> None:
     """Write `scenario.toml` with every default filled in, and its tables under `inputs/`."""
     network = _write_network(scenario.network, folder, "inputs")
     settings = {**scenario.filled_settings(), "title": scenario.title, "network": network}
@@ -95,7 +95,7 @@ def _write_network(network: Network, folder: Path, inside: str) -> dict[str, str
     for name, table in network.tables().items():
         files[name] = f"{inside}/{name}.csv"
         write_csv(table, folder / files[name])
-    if (sky := network.sky) and sky.outlines:
+    if (geometry := network.geometry) and geometry.outlines:
         files["airspace"] = f"{inside}/airspace.geojson"
-        (folder / files["airspace"]).write_text(sky.geojson(), encoding="utf-8")
+        (folder / files["airspace"]).write_text(geometry.geojson(), encoding="utf-8")
     return files

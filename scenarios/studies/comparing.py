@@ -10,7 +10,7 @@ from scenarios.own_agents import AirlineClass, PassengerClasses
 from scenarios.results.comparison import Comparison
 from scenarios.scenario import Scenario, load
 
-MOST_CASES = 8
+MAX_CASES = 8
 
 
 def compare(
@@ -24,9 +24,9 @@ def compare(
     progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
     """Solve and run a scenario under each value of a dotted key, with any agents of your own."""
-    if not 2 <= len({str(value) for value in values}) == len(values) <= MOST_CASES:
+    if not 2 <= len({str(value) for value in values}) == len(values) <= MAX_CASES:
         raise InputError(
-            f"Compare 2 to {MOST_CASES} different values of {key}. For more, use a sweep."
+            f"Compare 2 to {MAX_CASES} different values of {key}. For more, use a sweep."
         )
     base = load(scenario)
     cases = {str(value): base.changed({key: value}) for value in values}

@@ -8,14 +8,14 @@ import pandas as pd
 import tomli_w
 
 from abm.solvers.solve import solve
-from network.airspace.sky import Sky
+from network.airspace.geometry import AirspaceGeometry
 from network.defaults import FILLED, IMPORTED
 from network.errors import counted
 from network.graph import Network
 from network.statistics.importing import Imported
+from scenarios.config.document import Document
+from scenarios.config.settings import FORMAT_VERSION, NetworkFiles
 from scenarios.scenario import Scenario
-from scenarios.written.document import Document
-from scenarios.written.settings import FORMAT_VERSION, NetworkFiles
 
 COST_PER_HOUR, FIXED_SHARE = 500.0, 0.85
 EUROPES_DELAY_COST = 10.3  # euros per service unit in 2019 (EUROCONTROL Standard Inputs)
@@ -81,7 +81,9 @@ def with_one_provider(imported: Imported, name: str) -> tuple[Scenario, list[str
     ]
 
 
-def with_zones(imported: Imported, name: str, sky: Sky, europe: bool) -> tuple[Scenario, list[str]]:
+def with_zones(
+    imported: Imported, name: str, geometry: AirspaceGeometry, europe: bool
+) -> tuple[Scenario, list[str]]:
     """The same for providers that each recover their costs, and so are at rest today."""
     files = _files(imported) | {"zones": "zones.csv"}
     files["airspace"] = "europe" if europe else "airspace.geojson"
@@ -96,7 +98,7 @@ def with_zones(imported: Imported, name: str, sky: Sky, europe: bool) -> tuple[S
             "spread": 0.05,
         },
     }
-    network = Network.of(imported.routes, imported.airports, sky=sky)
+    network = Network.of(imported.routes, imported.airports, geometry=geometry)
     assumed = [
         *_assumptions(imported),
         f"Each zone's costs equal what these routes pay it today, and {FIXED_SHARE:.0%} are fixed."

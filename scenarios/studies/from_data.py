@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 import networkx as nx
 import pandas as pd
 
-from network.airspace.reading import read_sky
-from network.airspace.sky import Sky
+from network.airspace.geometry import AirspaceGeometry
+from network.airspace.reading import read_airspace
 from network.errors import InputError
 from network.graph import from_graph
 from network.inputs import Reader
@@ -93,8 +93,8 @@ def import_network(
     imported = import_tables(sources, options, year, quarter, places, for_airspace=bool(airspace))
     name = Path(out).resolve().name if out else "imported"
     if airspace:
-        sky = _sky(imported, airspace, zones, Reader(decimal, DECIMAL_OPTION))
-        scenario, assumed = with_zones(imported, name, sky, europe=airspace == "europe")
+        geometry = _geometry(imported, airspace, zones, Reader(decimal, DECIMAL_OPTION))
+        scenario, assumed = with_zones(imported, name, geometry, europe=airspace == "europe")
     else:
         scenario, assumed = with_one_provider(imported, name)
     scenario.warnings[:0] = [*imported.alerts, *imported.warnings]
@@ -103,7 +103,7 @@ def import_network(
             for key, table in scenario.network.tables().items():
                 write_csv(table, draft / f"{key}.csv")
             if airspace and airspace != "europe":
-                (draft / "airspace.geojson").write_text(sky.geojson(), encoding="utf-8")
+                (draft / "airspace.geojson").write_text(geometry.geojson(), encoding="utf-8")
             (draft / "scenario.toml").write_text(commented(scenario.document.raw), encoding="utf-8")
     return Import(
         scenario,
@@ -115,7 +115,7 @@ def import_network(
     )
 
 
-def _sky(imported: Imported, airspace: Any, zones: Any, reader: Reader) -> Sky:
+def _geometry(imported: Imported, airspace: Any, zones: Any, reader: Reader) -> AirspaceGeometry:
     table = zones if zones is None or isinstance(zones, pd.DataFrame) else Path(zones)
     outlines: Any = "europe" if airspace == "europe" else Path(airspace)
     if airspace == "europe" and imported.currency != "EUR":
@@ -124,9 +124,11 @@ def _sky(imported: Imported, airspace: Any, zones: Any, reader: Reader) -> Sky:
             " Convert them in routes.csv."
         )
         imported.currency = "EUR"
-    sky = read_sky(reader, imported.routes, imported.airports, zones=table, airspace=outlines)
+    geometry = read_airspace(
+        reader, imported.routes, imported.airports, zones=table, airspace=outlines
+    )
     imported.warnings += reader.notes
-    return sky
+    return geometry
 
 
 def _sources(data: Any, airports: Any, reader: Reader) -> tuple[list[Source], pd.DataFrame | None]:

@@ -163,7 +163,7 @@ def test_every_charge_has_its_line_in_the_ledger(sky):
 
 def test_km_detours_and_co2_follow_the_flights_on_each_path(sky):
     scenario = sky()
-    best, paths = scenario.solve(), scenario.network.sky.paths
+    best, paths = scenario.solve(), scenario.network.geometry.paths
     flights = best.snapshot().path_flights()
     assert best.zones["km"].to_numpy() == pytest.approx(flights @ paths.km)
     assert best.totals["km_flown"] == pytest.approx(flights @ paths.length_km)
@@ -194,7 +194,7 @@ def test_a_run_with_zones_is_saved_whole_and_reruns_from_anywhere(sky, tmp_path)
         pd.testing.assert_frame_equal(
             getattr(opened, table), getattr(run, table), check_dtype=False
         )
-    assert opened.scenario.network.sky.zones["name"].tolist() == ["=1+1", "NA", "East"]
+    assert opened.scenario.network.geometry.zones["name"].tolist() == ["=1+1", "NA", "East"]
     assert ",=1" not in (tmp_path / "first" / "inputs" / "zones.csv").read_text()
     save_run(opened.scenario.run(), tmp_path / "again", plots=False)
     assert contents(tmp_path / "again") == contents(tmp_path / "first")

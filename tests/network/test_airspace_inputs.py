@@ -8,7 +8,7 @@ import pytest
 from shapely import Polygon, box
 
 from network.airspace import outlines
-from network.airspace.reading import EUROPE_ZONES, read_sky
+from network.airspace.reading import EUROPE_ZONES, read_airspace
 from network.errors import InputError
 from network.inputs import Reader
 from network.tables.writing import write_csv
@@ -41,7 +41,7 @@ def read(tmp_path):
                 options[name.split(".")[0]] = text if text == "europe" else tmp_path / name
                 (tmp_path / name).write_text(text, encoding="utf-8")
         build.reader = Reader()
-        return read_sky(build.reader, routes, airports, **options)
+        return read_airspace(build.reader, routes, airports, **options)
 
     return build
 
@@ -90,7 +90,7 @@ def test_saved_tables_read_back_exactly(read, tmp_path):
     files = {name: tmp_path / f"saved-{name}.csv" for name in sky.tables()}
     for name, table in sky.tables().items():
         write_csv(table, files[name])
-    again = read_sky(Reader(), ROUTES, AIRPORTS, **files)
+    again = read_airspace(Reader(), ROUTES, AIRPORTS, **files)
     pd.testing.assert_frame_equal(again.zones, sky.zones, check_exact=True)
     assert again.paths.of_route(0) == sky.paths.of_route(0)
 

@@ -13,7 +13,7 @@ import shapely
 from shapely import MultiPolygon, Polygon, box
 
 from network.airspace import generating
-from network.airspace.reading import read_sky
+from network.airspace.reading import read_airspace
 from network.geography import EARTH_KM, degrees, distance_km, unit_vectors
 from network.inputs import Reader
 from network.tables.writing import write_csv
@@ -41,7 +41,7 @@ def sky_of(tmp_path):
         file = tmp_path / "zones.geojson"
         file.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
         zones = pd.DataFrame({"zone": list(dict(shapes)), "unit_rate": 50})
-        return read_sky(Reader(), *network(ends), zones=zones, airspace=file, **options)
+        return read_airspace(Reader(), *network(ends), zones=zones, airspace=file, **options)
 
     return build
 
@@ -144,7 +144,7 @@ def test_a_route_under_40_km_is_free(sky_of):
 def test_random_routes_over_europe(seed):
     rng = np.random.default_rng(seed)
     ends = rng.uniform((-25, 28), (45, 70), (30, 2, 2))
-    sky = read_sky(Reader(), *network(ends), airspace="europe")
+    sky = read_airspace(Reader(), *network(ends), airspace="europe")
     assert_as_walked(sky, sky.outlines.items(), rng.choice(len(sky.paths), 15))
 
 
@@ -168,7 +168,7 @@ def test_working_in_chunks_changes_nothing(sky_of, monkeypatch):
 
 
 def test_europe_is_39_zones_that_fit_together():
-    sky = read_sky(Reader(","), *network([8.6, 50, 2.5, 49]), airspace="europe")
+    sky = read_airspace(Reader(","), *network([8.6, 50, 2.5, 49]), airspace="europe")
     assert (len(sky.zones), sky.zones["unit_rate"].sum()) == (39, pytest.approx(1720.40))
     shapes = list(sky.outlines.values())
     assert shapely.coverage_is_valid(shapes)
@@ -185,7 +185,7 @@ def test_a_saved_or_pickled_sky_has_the_same_numbers(world, sky_of, tmp_path):
     [table] = sky.tables().values()
     write_csv(table, zones)
     outlines.write_text(sky.geojson())
-    saved = read_sky(Reader(), *network(WORLDS[world][1]), zones=zones, airspace=outlines)
+    saved = read_airspace(Reader(), *network(WORLDS[world][1]), zones=zones, airspace=outlines)
     for again in saved, pickle.loads(pickle.dumps(sky)):
         assert again.paths.leg_km.tolist() == sky.paths.leg_km.tolist()
         assert again.geojson() == sky.geojson()

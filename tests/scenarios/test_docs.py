@@ -12,8 +12,8 @@ import pytest
 import scenarios
 from network.fields import ROUTES
 from scenarios import figures, load
-from scenarios.built import combinations
-from scenarios.written.keys import known_keys
+from scenarios.builders import combinations
+from scenarios.config.keys import known_keys
 from tests.support import ROOT, needs
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from scenarios import figures, load, sweep
+from scenarios.config.keys import known_keys, label_and_unit
 from scenarios.figures.key_words import axis_label
 from scenarios.figures.sweeps import sweep_figure
-from scenarios.written.keys import known_keys, label_and_unit
 from tests.support import ROOT
 
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.special import expit, softmax
 
 from network.airports import airports_of
-from network.airspace.reading import read_sky
+from network.airspace.reading import read_airspace
 from network.defaults import Defaults, complete, route_lengths
 from network.inputs import Reader
 from scenarios.presets import FOLDER
@@ -66,7 +66,7 @@ def test_halving_the_grid_moves_no_large_zone_by_1_percent(charges, preset):
     weighted = (filled["flights"] * np.sqrt(filled["mtow_t"] / 50)).to_numpy()
 
     def units(count):
-        sky = read_sky(Reader(), routes, airports, airspace="europe", paths_per_route=count)
+        sky = read_airspace(Reader(), routes, airports, airspace="europe", paths_per_route=count)
         paths, rates = sky.paths, sky.zones["unit_rate"].to_numpy()
         fees = (paths.km @ rates + rates.mean() * paths.outside_km) / 100
         cost = (5.1 * paths.length_km + charges * fees).reshape(-1, count)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from network.airspace.sky import Sky
+from network.airspace.geometry import AirspaceGeometry
 from network.arrays import Array
 
 
@@ -25,12 +25,12 @@ def charged_km(file: Path, year: int = 2017) -> pd.Series:
     return pd.read_csv(file, index_col="zone")[str(year)] * 1e6 / 365
 
 
-def km_by_zone(sky: Sky, flights_by_path: Array) -> pd.Series:
+def km_by_zone(sky: AirspaceGeometry, flights_by_path: Array) -> pd.Series:
     """The kilometres that each zone charges these flights for."""
     return pd.Series(sky.paths.km.T @ flights_by_path, index=sky.paths.zone_names)
 
 
-def on_shortest_paths(sky: Sky, flights: Array) -> Array:
+def on_shortest_paths(sky: AirspaceGeometry, flights: Array) -> Array:
     """Flights by path when every flight of a route takes its shortest."""
     paths = sky.paths
     by_path = np.zeros(len(paths))

@@ -42,7 +42,7 @@ def relax(
     There are `size` forms. With a full fleet the last is its spare hours, which is an
     equality, and its multiplier may be negative.
     """
-    search = _Search(maximise, size, fleet_full)
+    search = _MultiplierSearch(maximise, size, fleet_full)
     if fleet_full and search.equality not in active:
         active = (*active, search.equality)
     bound, worst = np.inf, None
@@ -73,7 +73,7 @@ def relax(
         active = (*active, int(missed.argmax()))
 
 
-class _Search:
+class _MultiplierSearch:
     """The multipliers tried in one region, with the forms' values at each maximiser."""
 
     def __init__(self, maximise: Maximiser, size: int, fleet_full: bool) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from scenarios.config.document import Document
 from scenarios.results.labels import LABELS
 from scenarios.scenario import Scenario
 from scenarios.studies.sweeps.design import Design
-from scenarios.written.document import Document
 
 
 def baseline_of(summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import numpy as np
 from network.arrays import Array
 from network.errors import InputError
 
-MOST_RUNS = 1_000_000
+MAX_RUNS = 1_000_000
 
 
 class Job(NamedTuple):
@@ -59,9 +59,9 @@ class Design:
             raise InputError("A sweep chooses the seeds. Ask for more of them with --seeds.")
         if min(self.seeds, self.samples) < 1:
             raise InputError("--seeds and --samples must be at least 1.")
-        if self.size > MOST_RUNS:
+        if self.size > MAX_RUNS:
             raise InputError(
-                f"This sweep has {self.size:,} runs, and the limit is {MOST_RUNS:,}. Use fewer"
+                f"This sweep has {self.size:,} runs, and the limit is {MAX_RUNS:,}. Use fewer"
                 " values or seeds, or sample ranges instead."
             )
 

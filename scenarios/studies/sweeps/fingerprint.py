@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from network.errors import InputError
+from scenarios.config.document import Document
+from scenarios.config.settings import FORMAT_VERSION
 from scenarios.own_agents import OwnAgents
 from scenarios.studies.sweeps.design import Design
-from scenarios.written.document import Document
-from scenarios.written.settings import FORMAT_VERSION
 
 
 class Sweep(NamedTuple):
@@ -111,8 +111,8 @@ def _digest(document: Document, airports: Callable[[pd.DataFrame], pd.DataFrame]
         for name, table in network.tables().items():
             kept = airports(table) if name == "airports" else table
             digest.update(kept.to_csv(index=False, lineterminator="\n").encode())
-        if network.sky and network.sky.outlines:
-            digest.update(network.sky.geojson().encode())
+        if network.geometry and network.geometry.outlines:
+            digest.update(network.geometry.geojson().encode())
     return digest.hexdigest()
 
 

@@ -3,12 +3,12 @@
 from typing import Any
 
 from network.errors import InputError
+from scenarios.config.document import Document
 from scenarios.own_agents import OwnAgents
 from scenarios.results.labels import LABELS
 from scenarios.scenario import Scenario
 from scenarios.studies.sweeps.changes import baseline_of
 from scenarios.studies.sweeps.design import Job
-from scenarios.written.document import Document
 
 Row = dict[str, Any]
 FIGURES = (*LABELS, "open_routes", "load_factor", "spill")

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from network.errors import InputError
+from scenarios.config.toml_files import check_version
 from scenarios.storage.failures import explaining
 from scenarios.storage.folders import drafting, holding
 from scenarios.storage.locks import remove_file
 from scenarios.studies.sweeps.fingerprint import Sweep, changed_parts, fingerprint
-from scenarios.written.toml_files import check_version
 
 WAIT_SECONDS = 2  # Another sweep in the same folder may take hours, so waiting is of little use.
 _DRAFT_OF_A_RESULT = re.compile(r"\.(skytoll-(draft|lock)|[0-9a-f]{8})\.(results\.csv|\w+\.png)")

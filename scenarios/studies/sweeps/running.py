@@ -16,6 +16,8 @@ import pandas as pd
 from abm.agents.policies.policy import Policy
 from network.errors import InputError
 from network.tables.writing import write_csv
+from scenarios.config.document import Document
+from scenarios.config.keys import as_toml, check_keys, takes_whole_numbers
 from scenarios.own_agents import AirlineClass, OwnAgents, PassengerClasses
 from scenarios.results.labels import OCCASIONAL
 from scenarios.scenario import Scenario, load
@@ -27,8 +29,6 @@ from scenarios.studies.sweeps.fingerprint import Sweep
 from scenarios.studies.sweeps.jobs import DIAGNOSTICS, FIGURES
 from scenarios.studies.sweeps.journal import Journal, open_journal
 from scenarios.studies.sweeps.workers import played
-from scenarios.written.document import Document
-from scenarios.written.keys import as_toml, check_keys, takes_whole_numbers
 
 
 def sweep(

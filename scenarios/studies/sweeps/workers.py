@@ -11,11 +11,11 @@ from itertools import islice
 from pickle import PicklingError
 
 from network.errors import InputError
+from scenarios.config.document import Document
 from scenarios.own_agents import OwnAgents
 from scenarios.studies.sweeps.cluster import Pool, cluster
 from scenarios.studies.sweeps.design import Job
 from scenarios.studies.sweeps.jobs import Row, play_jobs
-from scenarios.written.document import Document
 
 CHECK_SECONDS = 2  # how long to wait for a result before asking whether the workers are still there
 

@@ -7,12 +7,12 @@ import pandas as pd
 
 from abm.economics.market import Market
 from network.graph import Network
-from scenarios.built.plan import RunPlan
-from scenarios.built.today import Observed
-from scenarios.written.settings import Settings
+from scenarios.builders.run_plan import RunPlan
+from scenarios.builders.today import Observed
+from scenarios.config.settings import Settings
 
 
-class Subject(Protocol):
+class ScenarioLike(Protocol):
     """A scenario's parts, without the means to solve or run it. `Scenario` explains each."""
 
     name: str

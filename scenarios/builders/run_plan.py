@@ -7,11 +7,11 @@ import numpy as np
 from abm.behaviour import Behaviour
 from abm.economics.market import Market
 from abm.shocks import Shock, shocked
-from scenarios.built.columns import as_rates
-from scenarios.built.market import check_cross_effects
-from scenarios.built.routes import Calibrated
-from scenarios.built.shocks import build_shocks
-from scenarios.written.settings import MOST_ROUNDS, Settings
+from scenarios.builders.calibration import Calibrated
+from scenarios.builders.columns import as_rates
+from scenarios.builders.market import check_cross_effects
+from scenarios.builders.shocks import build_shocks
+from scenarios.config.settings import MAX_ROUNDS, Settings
 
 ROUNDS_AFTER_SHOCKS = 200
 
@@ -33,7 +33,7 @@ class RunPlan:
     @property
     def most_rounds(self) -> int:
         """How many rounds a run may play after round 0."""
-        usual = min(MOST_ROUNDS, self.last_shock + ROUNDS_AFTER_SHOCKS)
+        usual = min(MAX_ROUNDS, self.last_shock + ROUNDS_AFTER_SHOCKS)
         return usual if self.rounds is None else self.rounds
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import ConfigDict, Field, model_validator
 
 from abm.economics.providers import Ownership
-from scenarios.written.field_types import Amount, Rounds, Section, setting
+from scenarios.config.field_types import Amount, Rounds, Section, setting
 
 ShockKind = Literal[
     "demand", "airline_cost", "fuel", "provider_cost", "tax", "fleet", "ownership", "capacity"

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from scenarios.written.settings import MOST_ROUNDS
+from scenarios.config.settings import MAX_ROUNDS
 
 
 def migrated(raw: dict[str, Any]) -> dict[str, Any]:
@@ -13,5 +13,5 @@ def migrated(raw: dict[str, Any]) -> dict[str, Any]:
         and isinstance(ats, dict)
         and ats.get("policy") == "price_cap"
     ):
-        return {**raw, "ats": {"cap_rounds": MOST_ROUNDS, **ats}}
+        return {**raw, "ats": {"cap_rounds": MAX_ROUNDS, **ats}}
     return raw

@@ -12,7 +12,7 @@ from network.errors import suggestion
 from network.inputs import LARGEST
 
 T = TypeVar("T")
-MOST_ROUNDS = 100_000
+MAX_ROUNDS = 100_000
 
 
 class Section(BaseModel):
@@ -47,7 +47,7 @@ Positive = Annotated[float, Field(gt=0, le=LARGEST)]
 Limit = Annotated[float, Field(ge=0)]  # inf for none
 Share = Annotated[float, Field(ge=0, le=1)]
 BelowOne = Annotated[float, Field(ge=0, lt=1)]
-Rounds = Annotated[int, Field(ge=1, le=MOST_ROUNDS)]
+Rounds = Annotated[int, Field(ge=1, le=MAX_ROUNDS)]
 Competitors = Annotated[int | float, Field(ge=1, le=10_000)]
 Elasticity = Annotated[float, Field(ge=-100, lt=0)]
 Pace = Annotated[float, Field(gt=0, le=1)]  # the share of a gap that closes in a round

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from pydantic import model_validator
 
 from abm.economics.providers import Ownership
-from scenarios.written.field_types import MOST_ROUNDS, Section, setting
-from scenarios.written.sections import (
+from scenarios.config.field_types import MAX_ROUNDS, Section, setting
+from scenarios.config.sections import (
     AirlineSettings,
     AirspaceSettings,
     CalibrationSettings,
@@ -19,9 +19,9 @@ from scenarios.written.sections import (
     SensitivitySettings,
     TaxSettings,
 )
-from scenarios.written.shock_settings import ShockSettings
+from scenarios.config.shock_settings import ShockSettings
 
-__all__ = ["FOLLOWS", "FORMAT_VERSION", "MOST_ROUNDS", "NetworkFiles", "Settings", "ShockSettings"]
+__all__ = ["FOLLOWS", "FORMAT_VERSION", "MAX_ROUNDS", "NetworkFiles", "Settings", "ShockSettings"]
 
 FORMAT_VERSION = 3
 

@@ -4,12 +4,12 @@ import numpy as np
 
 from abm.shocks import ON_ZONES, Shock
 from network.airports import under_one_name
-from network.airspace.sky import Sky
+from network.airspace.geometry import AirspaceGeometry
 from network.arrays import Array
 from network.errors import InputError, suggestion
 from network.graph import Network
 from network.inputs import route_names
-from scenarios.written.settings import Settings, ShockSettings
+from scenarios.config.settings import Settings, ShockSettings
 
 
 def build_shocks(settings: Settings, network: Network, has_fleet: bool) -> list[Shock]:
@@ -19,9 +19,9 @@ def build_shocks(settings: Settings, network: Network, has_fleet: bool) -> list[
         key, kind = f"shocks.{index}", str(given.kind)
         on_routes = given.airport is not None or given.route is not None
         routes = _routes_hit(given, network, key) if on_routes else None
-        zones = _zones_hit(given, network.sky, key)
-        if network.sky and zones is not None and kind not in ON_ZONES:
-            routes, zones = _crossing(network.sky, zones), None
+        zones = _zones_hit(given, network.geometry, key)
+        if network.geometry and zones is not None and kind not in ON_ZONES:
+            routes, zones = _crossing(network.geometry, zones), None
         if kind == "fleet" and given.value is not None:
             kind = "fleet_hours"
         elif kind == "fleet" and not has_fleet:
@@ -34,9 +34,9 @@ def build_shocks(settings: Settings, network: Network, has_fleet: bool) -> list[
     return shocks
 
 
-def _zones_hit(shock: ShockSettings, sky: Sky | None, key: str) -> Array | None:
+def _zones_hit(shock: ShockSettings, geometry: AirspaceGeometry | None, key: str) -> Array | None:
     """A shock names a zone by its code or its name, or all of a provider's zones by theirs."""
-    if sky is None:
+    if geometry is None:
         if shock.zone is not None or shock.kind == "capacity":
             raise InputError(
                 f"{key} needs zones. Set network.zones or network.airspace, or remove it."
@@ -46,18 +46,18 @@ def _zones_hit(shock: ShockSettings, sky: Sky | None, key: str) -> Array | None:
         raise InputError(f"{key}: with zones, a provider's cost is by zone. Give the shock a zone.")
     if shock.zone is None:
         return None
-    names = sky.zones[["zone", "name", "provider"]]
+    names = geometry.zones[["zone", "name", "provider"]]
     for column in names:
         hit: Array = (names[column] == shock.zone).to_numpy(dtype=bool)
         if hit.any():
             return hit
     near = suggestion(shock.zone, set(names.to_numpy().ravel()))
-    raise InputError(f"{key}.zone is {shock.zone!r}, which is not in {sky.zones_file}.{near}")
+    raise InputError(f"{key}.zone is {shock.zone!r}, which is not in {geometry.zones_file}.{near}")
 
 
-def _crossing(sky: Sky, zones: Array) -> Array:
+def _crossing(geometry: AirspaceGeometry, zones: Array) -> Array:
     """The routes whose shortest path is charged in these zones."""
-    paths = sky.paths
+    paths = geometry.paths
     shortest = np.lexsort((paths.length_km, paths.route))[paths.first_of_route]
     crosses: Array = (paths.km @ zones.astype(float))[shortest] > 0
     return crosses

@@ -12,10 +12,10 @@ from abm.economics.market import Market
 from abm.economics.response import Response
 from abm.economics.taxes import Taxes
 from network.arrays import Array
-from scenarios.built.columns import column
-from scenarios.built.market import build_market
-from scenarios.built.routes import Calibrated
-from scenarios.written.settings import Settings
+from scenarios.builders.calibration import Calibrated
+from scenarios.builders.columns import column
+from scenarios.builders.market import build_market
+from scenarios.config.settings import Settings
 
 
 class Observed(NamedTuple):
@@ -42,8 +42,8 @@ def observed(settings: Settings, calibrated: Calibrated, market: Market) -> Obse
         fares, passengers = market.demand.as_curves.fare, market.demand.as_curves.passengers
     tariff = market.tariff
     rates = in_force = np.full(len(tariff.pattern), tariff.today)
-    if (sky := calibrated.network.sky) and calibrated.baseline:
-        flow, in_force = calibrated.baseline.flow, column(sky.zones, "unit_rate")
+    if (geometry := calibrated.network.geometry) and calibrated.baseline:
+        flow, in_force = calibrated.baseline.flow, column(geometry.zones, "unit_rate")
         tariff = replace(tariff, rate_of=np.arange(len(in_force)))  # Each zone has its own rate.
     else:
         flow = Flow(market.airspace.paths, inelastic(flights), column(routes, "fee"), np.zeros(1))

@@ -7,9 +7,9 @@ from typing import Any
 
 from network.errors import InputError
 from network.tables.files import as_utf8, read_bytes
-from scenarios.written.settings import FORMAT_VERSION
-from scenarios.written.toml_advice import advice
-from scenarios.written.toml_text import bare, parsed
+from scenarios.config.settings import FORMAT_VERSION
+from scenarios.config.toml_advice import advice
+from scenarios.config.toml_text import bare, parsed
 
 MAX_MEGABYTES = 10
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from scenarios.written.toml_text import bare
+from scenarios.config.toml_text import bare
 
 _USUAL = (
     "Put text in straight quotation marks, and write numbers like 1500000.5, with no separators "

@@ -20,7 +20,7 @@ _GAP_KM = 1.0  # zones with less outside airspace than this between them are nei
 
 
 @dataclass(frozen=True, eq=False)
-class Sky:
+class AirspaceGeometry:
     """Paths that were generated come with `outlines` and `arcs`. Those of a table have neither."""
 
     zones: pd.DataFrame  # the columns of `zone_table.ZONES`, and `row`
@@ -38,7 +38,7 @@ class Sky:
         return self.arcs.points(paths[:, None], np.linspace(-1, 1, points))
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The tables that read back as this sky, under their keys in `[network]`."""
+        """The tables that read back as this geometry, under their keys in `[network]`."""
         filled = (self.zones.notna() & (self.zones != "")).any()
         tables = {"zones": self.zones.loc[:, filled].drop(columns="row")}
         if self.outlines is None:

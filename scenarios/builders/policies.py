@@ -9,7 +9,7 @@ from abm.economics.market import Market
 from abm.economics.response import respond
 from network.arrays import Array
 from network.errors import InputError
-from scenarios.written.settings import Settings
+from scenarios.config.settings import Settings
 
 
 def build_policies(

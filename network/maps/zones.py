@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from network.airspace.sky import Sky
+from network.airspace.geometry import AirspaceGeometry
 from network.arrays import Array
 from network.geography import unit_vectors
 from network.maps.layout import POINTS, Layout
@@ -14,23 +14,25 @@ CELLS = 520  # across the frame
 CHUNK = 20_000  # paths at a time
 
 
-class SkyLayout:
+class ZoneLayout:
     """An airspace on a map's layout. Its lists and arrays follow the order of the zones table.
 
     `rings` has each zone's outlines in frame units, holes included. `spots` and `room` are the
     centre and radius of the largest circle inside each zone, where its label goes.
     """
 
-    def __init__(self, layout: Layout, sky: Sky) -> None:
-        assert layout.place is not None and sky.outlines is not None
-        self.layout, self.sky, self.place = layout, sky, layout.place
+    def __init__(self, layout: Layout, geometry: AirspaceGeometry) -> None:
+        assert layout.place is not None and geometry.outlines is not None
+        self.layout, self.geometry, self.place = layout, geometry, layout.place
         self.shape = round(CELLS * layout.height), CELLS
         frame = shapely.box(-0.02, -0.02, 1.02, layout.height + 0.02)
         self.rings: list[list[Array]] = []
-        self.spots = np.full((len(sky.zones), 2), np.nan)  # the roomiest point of each
-        self.room = np.zeros(len(sky.zones))
-        for index, zone in enumerate(sky.zones["zone"]):
-            outline = shapely.transform(shapely.segmentize(sky.outlines[zone], 1.0), self._in_frame)
+        self.spots = np.full((len(geometry.zones), 2), np.nan)  # the roomiest point of each
+        self.room = np.zeros(len(geometry.zones))
+        for index, zone in enumerate(geometry.zones["zone"]):
+            outline = shapely.transform(
+                shapely.segmentize(geometry.outlines[zone], 1.0), self._in_frame
+            )
             whole = outline.buffer(1e-5, join_style="mitre")  # This mends a cut at the date line.
             shown = shapely.orient_polygons(shapely.intersection(whole, frame))
             parts = [part for part in shapely.get_parts(shown) if part.area > 0]
@@ -41,11 +43,11 @@ class SkyLayout:
 
     def busiest_paths(self, shares: Array, flights: Array) -> tuple[Array, Array]:
         """The points along each flown route's most used path, and its flights, the fewest first."""
-        paths = self.sky.paths
+        paths = self.geometry.paths
         order = np.argsort(flights, kind="stable")
         flown = order[flights[order] > 0]
         busiest = np.lexsort((-shares, paths.route))[paths.first_of_route]
-        return self.place(self.sky.courses(busiest[flown], POINTS)), flights[flown]
+        return self.place(self.geometry.courses(busiest[flown], POINTS)), flights[flown]
 
     def tracks(self, path_flights: Array) -> Array:
         """The flights that cross each cell of the grid, with the bottom row first."""
@@ -67,9 +69,9 @@ class SkyLayout:
         """Points about one cell apart along every path: the cell of each, and its path."""
         rng, (rows, columns) = np.random.default_rng(0), self.shape
         samples = []
-        for first in range(0, len(self.sky.paths), CHUNK):
-            paths = np.arange(first, min(first + CHUNK, len(self.sky.paths)), dtype=np.int32)
-            course = (self.place(self.sky.courses(paths, POINTS)) * CELLS).astype(np.float32)
+        for first in range(0, len(self.geometry.paths), CHUNK):
+            paths = np.arange(first, min(first + CHUNK, len(self.geometry.paths)), dtype=np.int32)
+            course = (self.place(self.geometry.courses(paths, POINTS)) * CELLS).astype(np.float32)
             start, step = course[:, :-1].reshape(-1, 2), np.diff(course, axis=1).reshape(-1, 2)
             length = np.hypot(*step.T)
             near = np.abs(start + step / 2 - [columns / 2, rows / 2]) < length[:, None] + CELLS / 2

@@ -25,11 +25,11 @@ from abm.economics.providers import Providers
 from abm.economics.schemes.eurocontrol import weight_factor
 from abm.economics.tariff import Tariff
 from abm.economics.taxes import Taxes
-from network.airspace.sky import Sky
+from network.airspace.geometry import AirspaceGeometry
 from network.arrays import Array
 from network.defaults import CO2_PER_KG, fuel_kg
-from scenarios.built.columns import airline_sector, column
-from scenarios.written.settings import Settings
+from scenarios.builders.columns import airline_sector, column
+from scenarios.config.settings import Settings
 
 
 class BaselineAssignment(NamedTuple):
@@ -41,13 +41,16 @@ class BaselineAssignment(NamedTuple):
 
 
 def baseline_assignment(
-    settings: Settings, sky: Sky, routes: pd.DataFrame, today: BaselineAssignment | None = None
+    settings: Settings,
+    geometry: AirspaceGeometry,
+    routes: pd.DataFrame,
+    today: BaselineAssignment | None = None,
 ) -> BaselineAssignment:
     """Route today's flights. A zone with no capacity given is taken to be just at it.
 
     If these routes are not today's, they meet the delays and capacities of `today`.
     """
-    paths, zones = _route_choice(settings, sky, routes), sky.zones
+    paths, zones = _route_choice(settings, geometry, routes), geometry.zones
     rates, flights = column(zones, "unit_rate"), _todays_flights(settings, routes)
     flow_at = partial(Flow, paths, flights, paths.units @ rates)
     if today:
@@ -66,15 +69,17 @@ def baseline_assignment(
     return BaselineAssignment(Airspace(paths, congestion), flow_at(congestion.delays(units)), units)
 
 
-def _route_choice(settings: Settings, sky: Sky, routes: pd.DataFrame) -> LogitRouteChoice:
-    given, paths, mtow = settings.airspace, sky.paths, column(routes, "mtow_t")
+def _route_choice(
+    settings: Settings, geometry: AirspaceGeometry, routes: pd.DataFrame
+) -> LogitRouteChoice:
+    given, paths, mtow = settings.airspace, geometry.paths, column(routes, "mtow_t")
     weight = weight_factor(mtow)
     per_km = weight[paths.route] / 100
     units = paths.km.copy()
     units.data = units.data * np.repeat(per_km, np.diff(units.indptr))
     shortest = np.minimum.reduceat(paths.length_km, paths.first_of_route)
     outside_rate = (
-        sky.zones["unit_rate"].mean() if given.outside_rate is None else given.outside_rate
+        geometry.zones["unit_rate"].mean() if given.outside_rate is None else given.outside_rate
     )
     cost_per_km, kg_per_km = given.detour_cost * weight, fuel_kg(np.ones(len(mtow)), mtow, climbs=0)
     return LogitRouteChoice(

@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from network.airports import airports_of, alias_notes
-from network.airspace.reading import read_sky
+from network.airspace.reading import read_airspace
 from network.errors import InputError, suggestion
 from network.graph import Network
 from network.inputs import Reader
+from scenarios.config.keys import overridden
+from scenarios.config.migrations import migrated
+from scenarios.config.settings import NetworkFiles, Settings
+from scenarios.config.toml_files import read_toml
+from scenarios.config.validation import validated
 from scenarios.presets import PRESETS
-from scenarios.written.keys import overridden
-from scenarios.written.migrations import migrated
-from scenarios.written.settings import NetworkFiles, Settings
-from scenarios.written.toml_files import read_toml
-from scenarios.written.validation import validated
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,18 +94,20 @@ class Document:
         routes = reader.routes(self._path(files.routes))
         airports = reader.airports(self._path(files.airports)) if files.airports else None
         links, abroad = files.cross_effects, files.international
-        airports, sky = airports_of(routes, airports), None
+        airports, geometry = airports_of(routes, airports), None
         if files.zones or files.paths or files.airspace:
             zones, paths, outlines = (
                 self._path(name) if name else None
                 for name in (files.zones, files.paths, files.airspace)
             )
             airspace: Any = "europe" if files.airspace == "europe" else outlines
-            sky = read_sky(reader, routes, airports, zones=zones, paths=paths, airspace=airspace)
+            geometry = read_airspace(
+                reader, routes, airports, zones=zones, paths=paths, airspace=airspace
+            )
         network = Network.of(
             routes,
             airports,
-            sky=sky,
+            geometry=geometry,
             cross_effects=reader.cross_effects(self._path(links), routes) if links else None,
             international=reader.international(self._path(abroad)) if abroad else None,
             period=reader.period,

@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 from abm.economics.airlines import Fares
 from abm.economics.providers import Ownership
 from network.defaults import FUEL_PRICE, Defaults
-from scenarios.written.field_types import (
+from scenarios.config.field_types import (
     LOW_AND_HIGH,
-    MOST_ROUNDS,
+    MAX_ROUNDS,
     Amount,
     BelowOne,
     Competitors,
@@ -68,7 +68,7 @@ class ProviderSettings(Section):
     )
     price_cap: Limit = setting(inf, "Start of the falling cap", RATE)
     cap_fall: BelowOne = setting(0.02, "Fall of the cap", "share per round")
-    cap_rounds: int = setting(10, "Length of the cap's fall", "rounds", ge=0, le=MOST_ROUNDS)
+    cap_rounds: int = setting(10, "Length of the cap's fall", "rounds", ge=0, le=MAX_ROUNDS)
     carry_over_rounds: int = setting(1, "Spread of carry-overs", "rounds", ge=1, le=20)
     trend: float = setting(0.0, "Provider's weight on the trend", ge=0, le=5)
     probe: float = setting(0.04, "Size of the provider's probes", "share of the rate", ge=0, le=0.5)
@@ -202,7 +202,7 @@ class SensitivitySettings(Section):
 class RunSettings(Section):
     """`[run]`: how many rounds to simulate, and with which random seed."""
 
-    rounds: Annotated[int, Field(ge=0, le=MOST_ROUNDS)] | None = setting(
+    rounds: Annotated[int, Field(ge=0, le=MAX_ROUNDS)] | None = setting(
         None, "Longest run", "rounds"
     )
     seed: int = setting(0, "Seed", ge=0, lt=2**63)

@@ -10,9 +10,9 @@ from network.calibration import Segment, calibrate, implausible_costs
 from network.defaults import Defaults, complete
 from network.errors import InputError, listing
 from network.graph import Network
-from scenarios.built.columns import as_rates, competitors_of, frequency_share, scheme_tariff
-from scenarios.built.paths import BaselineAssignment, baseline_assignment
-from scenarios.written.settings import Settings
+from scenarios.builders.baseline_assignment import BaselineAssignment, baseline_assignment
+from scenarios.builders.columns import as_rates, competitors_of, frequency_share, scheme_tariff
+from scenarios.config.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +51,9 @@ def calibrated(
     if earlier and earlier.network is network and earlier.terms == terms:
         return earlier
     routes, warnings, baseline = _completed(settings, network), [], None
-    if network.sky:  # Today's logsum cost takes the place of today's fee.
+    if network.geometry:  # Today's logsum cost takes the place of today's fee.
         met = today.baseline if today else None
-        baseline = baseline_assignment(settings, network.sky, routes, met)
+        baseline = baseline_assignment(settings, network.geometry, routes, met)
         routes["fee"] = baseline.flow.charge
     if network.has_observations:
         routes = _with_curves(settings, routes)
@@ -62,7 +62,7 @@ def calibrated(
 
 
 def _check_comparable(network: Network, today: Network) -> None:
-    zones = [each.sky and each.sky.zones["zone"].tolist() for each in (network, today)]
+    zones = [each.geometry and each.geometry.zones["zone"].tolist() for each in (network, today)]
     if zones[0] != zones[1] or network.has_observations != today.has_observations:
         raise InputError(
             "calibration.network and network must have the same zones, and both must give either"

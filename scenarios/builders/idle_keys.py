@@ -6,8 +6,8 @@ import pandas as pd
 from abm.economics.market import Market
 from abm.economics.schemes import SCHEMES
 from network.graph import Network
-from scenarios.built.plan import RunPlan
-from scenarios.written.settings import Settings
+from scenarios.builders.run_plan import RunPlan
+from scenarios.config.settings import Settings
 
 _POLICY_KEYS = {
     "trend": ["cost_recovery"],
@@ -24,7 +24,7 @@ def idle_keys(
 ) -> list[str]:
     """A warning for each."""
     ats, airlines, routes = settings.ats, settings.airlines, network.routes
-    policies = {ats.policy, *(network.sky.zones["policy"] if network.sky else ())}
+    policies = {ats.policy, *(network.geometry.zones["policy"] if network.geometry else ())}
     changed = {
         f"{section}.{key}"
         for section, keys in settings.model_dump(exclude_defaults=True).items()
@@ -49,11 +49,11 @@ def idle_keys(
         reasons["calibration.elasticity"] = "where business and leisure have their own"
     elif not network.has_observations:
         reasons["calibration.elasticity"] = "on a table with its own demand_slope"
-    if network.sky:
+    if network.geometry:
         for key in ("ats.cost_per_hour", "ats.fixed_cost", "calibration.rate"):
             reasons[key] = "with zones, whose table gives their rates and costs"
         for name in ("ownership", "policy"):
-            if (network.sky.zones[name] != "").all():
+            if (network.geometry.zones[name] != "").all():
                 reasons[f"ats.{name}"] = f"where the zones table gives every zone's {name}"
     else:
         reasons |= {key: "without zones" for key in changed if key.startswith("airspace.")}

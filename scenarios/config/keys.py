@@ -11,9 +11,9 @@ from typing import Annotated, Any, Union, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from network.errors import InputError, counted, suggestion
-from scenarios.written.field_types import Section
-from scenarios.written.settings import Settings, ShockSettings
-from scenarios.written.toml_text import MAX_LEVELS, check_depth, too_deep
+from scenarios.config.field_types import Section
+from scenarios.config.settings import Settings, ShockSettings
+from scenarios.config.toml_text import MAX_LEVELS, check_depth, too_deep
 
 _SHOCK = re.compile(r"shocks\.([0-9]{1,9})(?=\.|$)")
 _WHOLE_SHOCKS = ("shocks", "shocks.0")  # the keys that set the list, or one entry of it

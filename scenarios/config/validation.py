@@ -8,8 +8,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from network.errors import InputError, suggestion
-from scenarios.written.keys import known_keys, nearest_key
-from scenarios.written.settings import Settings
+from scenarios.config.keys import known_keys, nearest_key
+from scenarios.config.settings import Settings
 
 
 def validated(raw: Mapping[str, Any], name: str) -> Settings:

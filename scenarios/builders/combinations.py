@@ -8,8 +8,8 @@ import pandas as pd
 from abm.economics.schemes import SCHEMES
 from network.errors import InputError
 from network.graph import Network
-from scenarios.built.columns import competitors_of, frequency_share
-from scenarios.written.settings import Settings
+from scenarios.builders.columns import competitors_of, frequency_share
+from scenarios.config.settings import Settings
 
 COMPETITION = "more than one competitor (`airlines.competitors`)"
 MEAN_RATE = 'a mean fare rate (`airlines.fares = "mean_rate"`)'
@@ -90,7 +90,7 @@ def features_of(settings: Settings, network: Network, routes: pd.DataFrame) -> s
         FREQUENCY: frequency_share(routes).any(),
         ADAPTIVE: airlines.expectations == "adaptive",
         ESTIMATING: settings.ats.policy == "estimating",
-        ZONES: network.sky is not None,
+        ZONES: network.geometry is not None,
         OTHER_SCHEME: not scheme.service_units,
         TAX_SHARE: settings.tax.domestic_to_ats > 0,
         TERMINAL: settings.ats.terminal_rate > 0,

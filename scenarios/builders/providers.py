@@ -10,38 +10,38 @@ from abm.agents.policies import POLICIES
 from abm.economics.airspace.assignment import Airspace
 from abm.economics.providers import Ownership, Providers
 from abm.economics.tariff import Tariff
-from network.airspace.sky import Sky
+from network.airspace.geometry import AirspaceGeometry
 from network.arrays import Array
 from network.errors import InputError, listing, suggestion
-from scenarios.built.columns import as_rates, column, refuse, scheme_tariff
-from scenarios.built.paths import BaselineAssignment
-from scenarios.built.routes import Calibrated
-from scenarios.written.settings import Settings
+from scenarios.builders.baseline_assignment import BaselineAssignment
+from scenarios.builders.calibration import Calibrated
+from scenarios.builders.columns import as_rates, column, refuse, scheme_tariff
+from scenarios.config.settings import Settings
 
 COMMON = "all zones"
 
 
-def providers_by_zone(settings: Settings, sky: Sky) -> pd.Series:
+def providers_by_zone(settings: Settings, geometry: AirspaceGeometry) -> pd.Series:
     """The name of each zone's provider."""
-    zones = sky.zones
+    zones = geometry.zones
     return pd.Series(COMMON, zones.index) if settings.airspace.common_rate else zones["provider"]
 
 
-def provider_table(settings: Settings, sky: Sky) -> pd.DataFrame:
+def provider_table(settings: Settings, geometry: AirspaceGeometry) -> pd.DataFrame:
     """A row per provider, in the zones' order. What its zones leave out comes from `[ats]`."""
     ats = settings.ats
-    _check_names(sky, "ownership", get_args(Ownership))
-    _check_names(sky, "policy", list(POLICIES))
-    groups = sky.zones.replace({"ownership": "", "policy": ""}, None).groupby(
-        providers_by_zone(settings, sky), sort=False
+    _check_names(geometry, "ownership", get_args(Ownership))
+    _check_names(geometry, "policy", list(POLICIES))
+    groups = geometry.zones.replace({"ownership": "", "policy": ""}, None).groupby(
+        providers_by_zone(settings, geometry), sort=False
     )
     for key in ("ownership", "policy"):
         if (groups[key].nunique() > 1).any():
-            given = sky.zones[sky.zones[key] != ""].drop_duplicates(key)
+            given = geometry.zones[geometry.zones[key] != ""].drop_duplicates(key)
             raise InputError(
-                f"airspace.common_rate joins all zones under one provider, but in {sky.zones_file}"
-                f" their {key} differs: {listing(given['zone'] + ' is ' + given[key])}."
-                " Make it the same."
+                f"airspace.common_rate joins all zones under one provider, but in"
+                f" {geometry.zones_file} their {key} differs:"
+                f" {listing(given['zone'] + ' is ' + given[key])}. Make it the same."
             )
     table = pd.DataFrame(
         {
@@ -59,9 +59,9 @@ def air_traffic_services(
     settings: Settings, calibrated: Calibrated
 ) -> tuple[Providers, Tariff, Airspace]:
     """The providers, their charges and the airspace: from the zones table, or else from `[ats]`."""
-    ats, routes, sky = settings.ats, calibrated.routes, calibrated.network.sky
-    if sky and calibrated.baseline:
-        return _from_zones(settings, sky, calibrated.baseline, len(routes))
+    ats, routes, geometry = settings.ats, calibrated.routes, calibrated.network.geometry
+    if geometry and calibrated.baseline:
+        return _from_zones(settings, geometry, calibrated.baseline, len(routes))
     tariff = scheme_tariff(ats.scheme, routes, ats.terminal_rate)
     max_fee = column(routes, "max_fee", np.inf) if "max_fee" in routes else np.inf
     refuse(
@@ -92,14 +92,14 @@ def _todays_rates(settings: Settings, calibrated: Calibrated, tariff: Tariff) ->
 
 
 def _from_zones(
-    settings: Settings, sky: Sky, today: BaselineAssignment, routes: int
+    settings: Settings, geometry: AirspaceGeometry, today: BaselineAssignment, routes: int
 ) -> tuple[Providers, Tariff, Airspace]:
     table, zones, fixed_share = (
-        provider_table(settings, sky),
-        sky.zones,
+        provider_table(settings, geometry),
+        geometry.zones,
         settings.airspace.fixed_share,
     )
-    of_zone = pd.Index(table["provider"]).get_indexer(providers_by_zone(settings, sky))
+    of_zone = pd.Index(table["provider"]).get_indexer(providers_by_zone(settings, geometry))
     rates, units, paths = column(zones, "unit_rate"), today.units, today.airspace.logit
     assert paths is not None
     providers = Providers(
@@ -123,9 +123,9 @@ def _from_zones(
     return providers, tariff, today.airspace
 
 
-def _check_names(sky: Sky, key: str, known: Any) -> None:
-    for zone in sky.zones[~sky.zones[key].isin(["", *known])].head(1).to_dict("records"):
+def _check_names(geometry: AirspaceGeometry, key: str, known: Any) -> None:
+    for zone in geometry.zones[~geometry.zones[key].isin(["", *known])].head(1).to_dict("records"):
         raise InputError(
-            f"{sky.zones_file}, row {zone['row']}: the {key} of {zone['zone']} is {zone[key]!r},"
-            f" and must be one of {', '.join(known)}.{suggestion(zone[key], known)}"
+            f"{geometry.zones_file}, row {zone['row']}: the {key} of {zone['zone']} is"
+            f" {zone[key]!r}, and must be one of {', '.join(known)}.{suggestion(zone[key], known)}"
         )

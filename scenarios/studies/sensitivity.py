@@ -10,16 +10,16 @@ import pandas as pd
 from abm.economics.reporting import figures_of
 from abm.solvers.solve import solve
 from network.errors import InputError
-from scenarios.built.columns import competitors_of
-from scenarios.built.routes import segments_of
+from scenarios.builders.calibration import segments_of
+from scenarios.builders.columns import competitors_of
 from scenarios.results.findings import own_actors, typical_figures
 from scenarios.results.ranges import AS_GIVEN, HEADLINES, Sensitivity, headlines
 from scenarios.results.run import Run
 from scenarios.results.snapshot import todays_figures
 from scenarios.scenario import Scenario, load
 
-LEAST_COMPETITION = 1.2  # Towards N·e = 1, the costs that explain today's fares fall to nothing.
-MOST_PATHS = 5000  # for a report's ranges, where each takes a run or a search among providers
+MIN_COMPETITION = 1.2  # Towards N·e = 1, the costs that explain today's fares fall to nothing.
+MAX_PATHS = 5000  # for a report's ranges, where each takes a run or a search among providers
 
 
 class Assumption(NamedTuple):
@@ -104,7 +104,7 @@ def for_report(run: Run) -> Sensitivity | None:
     at_equilibrium = summary["status"] == "converged" or bool(steady)
     market = scenario.market_in(scenario.plan.last_shock)
     paths, owners = market.airspace.logit, market.providers.ownership
-    quick = paths is None or len(paths.route) <= MOST_PATHS
+    quick = paths is None or len(paths.route) <= MAX_PATHS
     quick |= at_equilibrium and (set(owners) == {"public"} or len(owners) == 1)
     can_rerun = summary["policy"] == scenario.settings.ats.policy and not own_actors(summary)
     if not quick or not (at_equilibrium or can_rerun):
@@ -149,7 +149,7 @@ def _assumptions(base: Scenario, notes: list[str]) -> Iterator[Assumption]:
     settings, ranges, ats = base.settings, base.settings.sensitivity, base.settings.ats
     segments = segments_of(settings)
     fewest = float(competitors_of(base.routes, settings.today.competitors).min())
-    least = LEAST_COMPETITION / (fewest * min(-segment.elasticity for segment in segments))
+    least = MIN_COMPETITION / (fewest * min(-segment.elasticity for segment in segments))
 
     def scaled(
         values: dict[str, float], floor: float = -np.inf
@@ -196,12 +196,12 @@ def _assumptions(base: Scenario, notes: list[str]) -> Iterator[Assumption]:
             showing(settings.airlines.competitors),
             least,
         )
-    if not (sky := base.network.sky):
+    if not (geometry := base.network.geometry):
         costs = {"ats.cost_per_hour": ats.cost_per_hour, "ats.fixed_cost": ats.fixed_cost}
         yield Assumption("provider's cost", 1.0, ranges.provider_cost, scaled(costs), percent)
         return
 
-    given, costs_given = settings.airspace, sky.zones[["variable_cost", "fixed_cost"]].notna()
+    given, costs_given = settings.airspace, geometry.zones[["variable_cost", "fixed_cost"]].notna()
     if costs_given.any(axis=None):
         shocks = [shock.model_dump(exclude_none=True) for shock in settings.shocks]
 

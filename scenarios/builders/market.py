@@ -13,10 +13,10 @@ from network.defaults import fuel_kg, usual_mtow
 from network.errors import InputError
 from network.graph import Network
 from network.inputs import route_names
-from scenarios.built.columns import airline_sector, column, frequency_share, refuse
-from scenarios.built.providers import air_traffic_services
-from scenarios.built.routes import Calibrated, segments_of
-from scenarios.written.settings import Settings
+from scenarios.builders.calibration import Calibrated, segments_of
+from scenarios.builders.columns import airline_sector, column, frequency_share, refuse
+from scenarios.builders.providers import air_traffic_services
+from scenarios.config.settings import Settings
 
 
 def build_market(settings: Settings, calibrated: Calibrated) -> Market:
