@@ -1,6 +1,8 @@
 """The local stability of a resting point: the largest eigenvalue of the round map.
 
-The agents themselves are the map, so these functions are for a model whose run is over.
+The round map takes the state at the end of one round to that at the end of the next. A resting
+point is stable if every eigenvalue of the map's Jacobian has a modulus below 1. The agents
+themselves are the map, so these functions are for a model whose run is over.
 """
 
 from collections.abc import Callable
@@ -17,11 +19,16 @@ from abm.agents.provider import Provider
 from abm.diagnosis import State, state_scales
 from abm.model import MarketModel
 from network.arrays import Array
+from network.errors import InputError
 
 NUDGE = 1e-6
-MAX_DIRECTIONS = 16
+POWER_STEPS = 2
 ROUNDS_TO_FORGET = 3
 _PLAIN = float, int, str
+
+
+class _JumpError(Exception):
+    """The round map is not continuous here, so it has no eigenvalues."""
 
 
 def rests_at_equilibrium(model: MarketModel) -> bool:
@@ -45,11 +52,10 @@ def rests_at_equilibrium(model: MarketModel) -> bool:
 
 
 def largest_eigenvalue(model: MarketModel, adjustment: float | None = None) -> float | None:
-    """Its modulus, or None if the map jumps here. `adjustment` replaces the providers' own.
+    """Its modulus, or None if it cannot be found. `adjustment` replaces the providers' own.
 
-    The agents are put in a slightly different state and play one round without noise. Arnoldi's
-    method needs only a few such rounds, because the map has few distinct eigenvalues however many
-    routes there are. The agents are left in the state that they were found in.
+    The agents are put in a slightly different state and play one round without noise. Few such
+    rounds are needed, because the map has few distinct eigenvalues however many routes there are.
     """
     model.behaviour = replace(model.behaviour, noise=0.0)
     state, agents = model.state, [*model.providers, model.airlines, *model.passengers]
@@ -75,15 +81,26 @@ def largest_eigenvalue(model: MarketModel, adjustment: float | None = None) -> f
         place(nudge)
         model.trade()
         model.post_rates(model.round + 1)
-        after: Array = flat(model.state) / scale
-        return after
+        if len(after := flat(model.state)) != len(scale):
+            raise _JumpError
+        return np.asarray(after / scale)
+
+    def jacobian(direction: Array) -> Array:
+        """Central differences, which keep the result linear at a kink such as a rate of zero."""
+        image: Array = (one_round(NUDGE * direction) - one_round(-NUDGE * direction)) / (2 * NUDGE)
+        if np.linalg.norm(image) > 1e3:
+            raise _JumpError
+        return image
 
     rest, shared = flat(state), {id(x): x for x in (model, model.rng, *agents)}
     kept = [(agent, own) for agent in agents if (own := _other_attributes(agent))]
     first = np.random.default_rng(0).uniform(0.5, 1, len(rest)) / np.sqrt(np.repeat(sizes, sizes))
-    largest = _arnoldi(one_round, first)
-    place(0.0)
-    return largest
+    try:
+        return _spectral_radius(jacobian, first)
+    except (_JumpError, InputError):  # A user's agent may also refuse a state that it never met.
+        return None
+    finally:
+        place(0.0)
 
 
 def _other_attributes(agent: mesa.Agent) -> dict[str, Any]:
@@ -93,19 +110,23 @@ def _other_attributes(agent: mesa.Agent) -> dict[str, Any]:
     return {} if type(agent) in (Airline, Passengers) else dict(vars(agent))
 
 
-def _arnoldi(one_round: Callable[[Array], Array], first: Array) -> float | None:
-    basis = [first / np.linalg.norm(first)]
-    projected = np.zeros((MAX_DIRECTIONS + 1, MAX_DIRECTIONS))
-    for step in range(MAX_DIRECTIONS):
-        # Going both ways keeps the result linear at a kink, such as a rate of zero.
-        image = (one_round(NUDGE * basis[-1]) - one_round(-NUDGE * basis[-1])) / (2 * NUDGE)
-        if np.linalg.norm(image) > 1e3:
-            return None
-        for row, direction in enumerate(basis):
-            projected[row, step] = direction @ image
-            image -= projected[row, step] * direction
-        projected[step + 1, step] = np.linalg.norm(image)
-        if projected[step + 1, step] < 1e-5:
-            break
-        basis.append(image / projected[step + 1, step])
-    return float(np.abs(np.linalg.eigvals(projected[: step + 1, : step + 1])).max())
+def _spectral_radius(jacobian: Callable[[Array], Array], vector: Array) -> float | None:
+    """The largest modulus of an eigenvalue, from the Jacobian's products with vectors.
+
+    Often one friction is all that is left after a round or two, and the power method finds it at
+    once. Otherwise ARPACK does, by Arnoldi's method, which takes at least a dozen products.
+    """
+    for _ in range(POWER_STEPS):
+        vector = vector / np.linalg.norm(vector)
+        image = jacobian(vector)
+        if np.linalg.norm(image - (value := float(vector @ image)) * vector) < 1e-5:
+            return round(abs(value), 6)
+        vector = image
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs  # It is slow to load.
+
+    operator = LinearOperator((len(vector), len(vector)), jacobian, dtype=float)
+    try:
+        values, _ = eigs(operator, 1, v0=vector, ncv=min(12, len(vector)), tol=1e-5, maxiter=10)
+    except ArpackError:
+        return None
+    return round(float(abs(values[0])), 6)

@@ -1,11 +1,20 @@
 """Simulate how air traffic service charges ripple through an air transport market.
 
-The names in `__all__`, with those of `scenarios.figures`, are skytoll's public interface. Each
-is imported on first use, so that `skytoll --help` need not load the numerical libraries.
+The names in `__all__`, with those of `scenarios.figures`, are the public interface, which
+`import skytoll` also gives. Each is imported on first use, so that `skytoll --help` is quick.
 """
 
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+for _spec in map(find_spec, ("network", "abm")):
+    if _spec and _spec.origin and Path(_spec.origin).parent.parent != Path(__file__).parent.parent:
+        raise ImportError(
+            f"{_spec.origin} hides skytoll's own package {_spec.name!r}, since Python finds it"
+            " first. Rename it, or run from another folder."
+        )
 
 if TYPE_CHECKING:
     from abm.agents.airline import Airline

@@ -1,0 +1,6 @@
+"""`python -m skytoll` is the `skytoll` command."""
+
+from scenarios.cli import main
+
+if __name__ == "__main__":
+    main()
