@@ -27,6 +27,11 @@ def substitute(polynomial: Array, offset: Array, slope: Array) -> Array:
     return np.array([evaluate(polynomial, offset), linear, polynomial[2] * slope * slope])
 
 
+def times_x(polynomial: Array) -> Array:
+    """x times polynomials that have no square term."""
+    return polynomial[[2, 0, 1]]
+
+
 def suffix_sums(terms: Array) -> Array:
     """Along the last axis, the sum of each entry and all that follow it."""
-    return np.cumsum(terms[..., ::-1], axis=-1)[..., ::-1]
+    return terms[..., ::-1].cumsum(axis=-1)[..., ::-1]

@@ -1,6 +1,7 @@
 """Charges: how rates turn into a fee per flight, and the caps on both."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -72,6 +73,6 @@ class Tariff(ReadOnly):
                 rates = rates * np.min(np.broadcast_to(room, over.shape)[over] / billed[over])
         return rates
 
-    @property
+    @cached_property
     def _caps_fees(self) -> bool:
         return bool(np.min(self.max_fee) < np.inf)

@@ -101,8 +101,8 @@ class IndependentArcs(ProfitArcs):
         super().__init__(market, self.choke)
 
     def per_flight(self, amount: Array | float) -> Array:
-        weight = np.broadcast_to(amount, self.order.shape)[self.order] * self.steepness
-        sums = suffix_sums(np.array([weight * self.choke, -weight, np.zeros_like(weight)]))
+        weight = (amount[self.order] if isinstance(amount, np.ndarray) else amount) * self.steepness
+        sums = suffix_sums(np.array([weight * self.choke, -weight, 0 * weight]))
         return sums[:, self.first_open]
 
     def consumer_surplus(self) -> Array:

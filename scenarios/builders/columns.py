@@ -64,8 +64,11 @@ def frequency_share(routes: pd.DataFrame) -> Array:
 
 def column(routes: pd.DataFrame, name: str, otherwise: Any = np.nan) -> Array:
     """A column's numbers, with something else for each that is missing."""
-    values = routes[name].to_numpy(float) if name in routes else np.full(len(routes), np.nan)
-    return np.where(np.isnan(values), otherwise, values)
+    if name not in routes:
+        return np.full(len(routes), otherwise, dtype=float)
+    values: Array = routes[name].to_numpy(float, copy=True)
+    np.copyto(values, otherwise, where=np.isnan(values))
+    return values
 
 
 def refuse(routes: pd.DataFrame, wrong: Any, problem: str, advice: str) -> None:

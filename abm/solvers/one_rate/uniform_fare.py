@@ -13,7 +13,7 @@ import numpy as np
 
 from abm.economics.accounts import Totals
 from abm.economics.market import Market
-from abm.economics.quadratics import evaluate, substitute
+from abm.economics.quadratics import evaluate, substitute, times_x
 from abm.economics.uniform_fare import profit_arcs
 from abm.solvers.piecewise_quadratic import Pieces
 
@@ -74,7 +74,7 @@ def uniform_fare_pieces(
     totals = Totals(
         in_fare_rate.one, *(substitute(part[:, which], offset, slope) for part in in_fare_rate[1:])
     )
-    charged = np.roll(substitute(units[:, which], offset, slope), 1, axis=0)
+    charged = times_x(substitute(units[:, which], offset, slope))
     return Pieces(start, end, np.array(measures(totals._replace(fees=totals.fees + charged))))
 
 
