@@ -272,3 +272,18 @@ def test_a_capacity_shock_needs_zones_and_delays(sky):
         load("paper", {"shocks": [shock]})
     assert sky().changed({"shocks": [shock]}).warnings == []
     assert "no delay_cost" in sky().changed({"shocks": [shock | {"zone": "Z2"}]}).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("kind", "dearer"), [("fuel", 0.84 * 24.6 * 60 / 800), ("airline_cost", 5.1)]
+)
+def test_dear_fuel_makes_a_detour_dearer(tmp_path, kind, dearer):
+    """A 50.3 t aircraft burns 24.6 kg a minute at 800 km/h. The shares are logit, by hand."""
+    routes = "origin,destination,block_hours,mtow_t,passengers,fare\nA,B,1,50.3,900,200\n"
+    paths = "route,path,zone,km\nA-B,direct,Z,500\nA-B,around,,540\n"
+    settings = {"airlines.competitors": 3, "ats.policy": "fixed"}
+    settings["shocks"] = [{"kind": kind, "round": 1, "factor": 2}]
+    run = write_sky(tmp_path, routes, "zone,unit_rate\nZ,60\n", paths, settings).run(1)
+    extra_cost = 40 * (5.1 + np.array([0, dearer])) - 5 * 60
+    around = 1 / (1 + np.exp(extra_cost / (0.05 * 5.1 * 500)))
+    assert run.routes["detour_km"].tolist() == pytest.approx(40 * around)

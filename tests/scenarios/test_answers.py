@@ -199,3 +199,21 @@ def test_schemes_share_one_burden_differently(study):
     assert table.loc["all", "fees_change"].tolist() == pytest.approx([20_000] * 3)
     small = table.loc["up to 50 seats", "fee_per_passenger_change"]
     assert small["per_hour"] > small["eurocontrol"] > small["per_route"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"ats.ownership": "private"}, {"tax.international": 0.3}, {"tax.international_to_ats": 1}],
+)
+def test_today_stays_put_under_a_what_if_on_international_routes(study, change):
+    abroad = "origin,destination,block_hours,flights,passengers,fare,cost_per_flight,fee_cap_share"
+    abroad += ",fee\nOSL,JFK,8,2,400,500,60000,0.05,1000\n"
+    routes = "origin,destination,passengers,fare\nOSL,BGO,5000,110\n"
+    settings = "[airlines]\ncompetitors = 3\n[tax]\ninternational = 0.1\n"
+    path = study(routes, settings, international=abroad)
+    today = load(path).solve().today
+    # Two flights pay 1,000 each, and the state keeps a tenth of 400 fares of 500.
+    assert (today["ats_return"], today["tax_revenue"]) == pytest.approx((2000, 20_000))
+    for what_if in (load(path).changed(change), load(path, change)):
+        best = what_if.solve()
+        assert best.today == today and best.totals != load(path).solve().totals
