@@ -133,8 +133,12 @@ class Airline(mesa.Agent):
         if self._sizes:
             self._sizes.state = state["market_sizes"]
         if self._last:
-            last = {name: np.maximum(state[f"last_{name}"], 0.0) for name in vars(self._last)}
-            self._last = AirlineResult(**last | {"profit": state["last_profit"]})
+            # A closed route stays closed, and only a profit can be negative.
+            flown, last = self._last.flights > 0, {}
+            for name, before in vars(self._last).items():
+                least = -np.inf if name == "profit" else 0.0
+                last[name] = np.where(flown, np.maximum(state[f"last_{name}"], least), before)
+            self._last = AirlineResult(**last)
         set_memory(self, state["airline_memory"])
 
     def _view(

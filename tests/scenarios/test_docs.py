@@ -43,7 +43,7 @@ def test_commands(page, command, request):
 @pytest.mark.parametrize(
     "example",
     [
-        pytest.param(code, id=page, marks=[pytest.mark.slow] * ("Policy" not in code))
+        pytest.param(code, id=page, marks=[pytest.mark.slow] * (page != "agents.md"))
         for page in PAGES
         for code in blocks(page, "python")
     ],
@@ -63,7 +63,7 @@ def test_the_shocks_example():
 def test_every_key_column_and_public_name_is_documented():
     names = [key.removeprefix("shocks.0.") for key in known_keys()] + list(ROUTES)
     assert [name for name in names if f"`{name}`" not in text("scenario.md")] == []
-    manual = text("python.md") + text("outputs.md")
+    manual = text("python.md") + text("outputs.md") + text("agents.md")
     assert [name for name in (*scenarios.__all__, *figures.__all__) if name not in manual] == []
     assert all(getattr(scenarios, name) for name in scenarios.__all__)
 

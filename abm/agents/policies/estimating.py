@@ -23,12 +23,12 @@ def probe_sign(provider: int, rounds_probed: int, length: int) -> int:
     """+1 or −1: in each cycle a provider probes up for `length` rounds, and down for as many.
 
     Providers who probed together could not tell their own effect from their neighbours'. So each
-    starts at its own point of the cycle, spread by the golden ratio, and swaps up and down in its
-    own cycles, by a Walsh function. Provider 0 simply alternates.
+    starts at its own point of the cycle, spread by the golden ratio, and in each later cycle a
+    seeded coin decides whether it swaps up and down. Provider 0 simply alternates.
     """
-    start = round(2 * length * (provider * GOLDEN_RATIO % 1))
-    cycle, half = divmod((rounds_probed + start) // length, 2)
-    return -1 if (half + (provider & cycle * 37).bit_count()) % 2 else 1
+    start, cycle = round(2 * length * (provider * GOLDEN_RATIO % 1)), rounds_probed // (2 * length)
+    swapped = provider and cycle and np.random.default_rng([provider, cycle]).integers(2)
+    return -1 if ((rounds_probed + start) // length + swapped) % 2 else 1
 
 
 class Lines:
