@@ -1,6 +1,8 @@
-"""While a market is open, its fare and its surplus per passenger are affine in a rate z.
+"""The measures as functions of a rate z, for demand of any curvature.
 
-So under curved demand every measure is a constant plus Σ q(z)·(A + B·z) over the markets.
+A market here is one demand curve: a route, or one segment of a route. While it is open, its Cournot
+fare and its consumer surplus per passenger are affine in z. So every measure is a constant plus Σ
+q(z)·(A + B·z) over the markets, where q is the passengers and A + B·z is what each of them adds.
 """
 
 from typing import NamedTuple
@@ -15,37 +17,46 @@ from network.arrays import Array
 
 
 class Affine(NamedTuple):
-    """Each market is at y = `start` − `fall`·z on its curve. `each` holds A and B by measure."""
+    """The terms of constant + Σ q(z)·(A + B·z), for every measure.
 
-    start: Array
-    fall: Array
+    Attributes:
+        y_at_zero: Each market's position y on its `CurvedDemand` at z = 0, in the curves' shape.
+        y_decline: How far y falls per unit of z, in the same shape.
+        constant: The measures when nobody flies, of shape (measures,).
+        per_passenger: A and B, of shape (2, measures) followed by the curves' shape.
+    """
+
+    y_at_zero: Array
+    y_decline: Array
     constant: Array
-    each: Array
+    per_passenger: Array
 
 
 def affine(market: Market, goal: Goal, units_per_flight: Array | float) -> Affine:
-    """The goal's measures, where a flight pays the rate for this many units."""
+    """Expand the goal's measures in z, where a flight pays z × `units_per_flight`."""
     curves, tariff, load = market.demand.as_curves, market.tariff, market.airlines.load
     units = units_per_flight / load
     at_no_cost, per_cost = cournot_position(market)
-    start = at_no_cost - per_cost * (market.cost_before_fees + tariff.base) / load
-    fall = per_cost * units
-    fares, rise = curves.fare_at(start), curves.fare * fall / curves.elasticity
-    each_at_zero = Totals(
+    y_at_zero = at_no_cost - per_cost * (market.cost_before_fees + tariff.base) / load
+    y_decline = per_cost * units
+    fares, pass_through = curves.fare_at(y_at_zero), curves.fare * y_decline / curves.elasticity
+    at_zero = Totals(
         passengers=np.ones(fares.shape),
         sales=fares,
         tax=market.taxes.on(fares, 1.0),
         fees=tariff.base / load,
         flying_cost=market.airlines.flight_cost / load,
         service_cost=market.providers.cost_per_flight / load,
-        consumer_surplus=curves.mean_surplus(start),
+        consumer_surplus=curves.mean_surplus(y_at_zero),
     )
-    each_per_rate = Totals(
+    per_rate = Totals(
         passengers=np.zeros(fares.shape),
-        sales=rise,
-        tax=market.taxes.ticket * rise,
+        sales=pass_through,
+        tax=market.taxes.ticket * pass_through,
         fees=units,
-        consumer_surplus=-rise * (curves.curvature / (1 + curves.curvature)),
+        consumer_surplus=-pass_through * (curves.curvature / (1 + curves.curvature)),
     )
-    each = np.array([goal.scaled(market, totals) for totals in (each_at_zero, each_per_rate)])
-    return Affine(start, fall, np.array(goal.scaled(market, Totals(one=1.0))), each)
+    per_passenger = np.array([goal.scaled(market, totals) for totals in (at_zero, per_rate)])
+    return Affine(
+        y_at_zero, y_decline, np.array(goal.scaled(market, Totals(one=1.0))), per_passenger
+    )

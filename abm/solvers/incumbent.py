@@ -1,4 +1,8 @@
-"""What each method hands back, and how its proposals are judged."""
+"""The incumbent: the best feasible solution that a search has found, with an upper bound.
+
+A solver only proposes rates. Each proposal is judged by the airlines' true best response, so an
+error in a relaxation cannot make infeasible rates look feasible.
+"""
 
 from dataclasses import dataclass
 
@@ -9,16 +13,19 @@ from abm.economics.market import Market
 from abm.economics.response import Response, respond
 from network.arrays import Array
 
-Rank = tuple[float, float, float]
-MIN_VALUE = 1e-5
+Rank = tuple[float, float, float]  # a sort key from `Goal.rank`: higher is better
+MIN_VALUE = 1e-5  # on the goal's scale: lets an optimum near zero have a finite relative gap
 
 
 @dataclass(eq=False)
 class Incumbent:
-    """The best feasible response found so far, and a bound on any other.
+    """The best feasible response found so far, and an upper bound on the optimum.
 
-    Values and bounds are on the goal's own scale. A bound of −∞ proves that nothing is feasible,
-    and +∞ proves nothing.
+    Attributes:
+        best: The airlines' response to the best rates, or None if no feasible rates are known.
+        value: Its objective, on the scale of `Goal.scaled`.
+        bound: On the same scale. −∞ proves that nothing is feasible, and +∞ proves nothing.
+        cuts: The iterations of the ellipsoid method so far.
     """
 
     market: Market
@@ -29,7 +36,11 @@ class Incumbent:
     cuts: int = 0
 
     def evaluate(self, rates: Array) -> Rank:
-        """Replay rates through the airlines, keep them if they are the best yet, and rank them."""
+        """Find the airlines' response to these rates, and keep it if it is the best feasible one.
+
+        The rates are first clipped to the tariff's limits. Returns the response's `Goal.rank`,
+        whose first entry is zero exactly when every floor is met.
+        """
         market, goal = self.market, self.goal
         response = respond(market, market.tariff.allowed(rates), goal)
         rank = goal.rank(market, response.totals)
@@ -38,12 +49,15 @@ class Incumbent:
         return rank
 
     def within(self, bound: float, gap: float) -> bool:
-        """Whether a bound leaves no more than this relative gap to the best value."""
+        """Whether `bound` exceeds the best value by at most the relative `gap`.
+
+        With no feasible solution yet, this holds only for a bound of −∞.
+        """
         if self.best is None:
             return bound == -np.inf
         return relative_gap(self.value, bound) <= gap
 
 
 def relative_gap(value: float, bound: float) -> float:
-    """The gap as a share of the value, or of 1e-5 of the goal's scale if the value is less."""
+    """The optimality gap as a share of |value|, or of `MIN_VALUE` if that is larger."""
     return max(0.0, bound - value) / max(abs(value), MIN_VALUE)

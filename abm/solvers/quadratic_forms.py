@@ -1,7 +1,11 @@
-"""With fares set per route, every measure is a quadratic in the flights.
+"""The single-level reformulation for linear demand and a fare per route.
 
-The airlines' first-order condition gives the fees, v = m − D·f − μL. So each measure equals
-linear·f + square·(fᵀRf) + rent·μF + constant, where μF is the value of a full fleet.
+The airlines' first-order condition gives the fees that induce the flights f: v = m − D·f − μL, in
+the notation of `Market`. Substituting it for v makes every measure a quadratic in the flights:
+
+    linear·f + square·(fᵀRf) + rent·μF + constant
+
+μF is the scarcity rent of the fleet: the shadow price of a block hour times the hours available.
 """
 
 from collections.abc import Callable
@@ -19,7 +23,15 @@ BLOCK = 8192  # routes to work on at a time, so that the work stays in the proce
 
 @dataclass(frozen=True, eq=False)
 class Forms:
-    """One row per measure. `square` has a single column unless routes differ in tax or rivals."""
+    """The coefficients of the measures as quadratics in the flights, with one row per measure.
+
+    Attributes:
+        linear: The coefficients of f, of shape (measures, routes).
+        square: Those of fᵀRf, of shape (measures, 1), or (measures, routes) if routes differ in tax
+            or competitors. A measure is concave where this is negative.
+        rent: Those of μF, of shape (measures,).
+        constant: The values when nobody flies, of shape (measures,).
+    """
 
     linear: Array  # (measures, routes)
     square: Array  # (measures, 1) or (measures, routes)
@@ -30,7 +42,10 @@ class Forms:
     def of(
         cls, market: Market, measures: Callable[[Totals], list[Any]], routes: Any = slice(None)
     ) -> "Forms":
-        """Expand measures that are linear in the totals, over some or all of the routes."""
+        """Work out the coefficients, for all routes or for the slice `routes`.
+
+        `measures` maps `Totals` to a list of measures, and must be linear in the totals.
+        """
         taxes, airlines = market.taxes, market.airlines
         given = taxes.ticket, taxes.per_passenger, market.net_of_tax_share, airlines.competitors
         tax, per_passenger, net, competitors = (
@@ -57,7 +72,7 @@ class Forms:
 
     @classmethod
     def whole(cls, market: Market, measures: Callable[[Totals], list[Any]]) -> "Forms":
-        """The same over all routes, a block at a time if all have the same square."""
+        """Like `of` for all routes, but a block at a time on large networks, which is faster."""
         if (
             market.size <= BLOCK
             or np.ndim(market.taxes.ticket)
@@ -72,7 +87,7 @@ class Forms:
         return replace(first, linear=linear)
 
     def with_row(self, linear: Array, constant: float) -> "Forms":
-        """These forms and one more that is linear in the flights."""
+        """A copy with one more row, for the affine function linear·f + constant."""
         return Forms(
             np.vstack([self.linear, linear]),
             np.vstack([self.square, np.zeros(self.square.shape[1])]),

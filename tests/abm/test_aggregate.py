@@ -18,10 +18,10 @@ def test_cuts_that_close_in_read_few_routes_and_get_the_same_values(monkeypatch)
     routes, read, best = Routes(blocks), [], Block.best
     monkeypatch.setattr(Block, "best", lambda b, w: read.append(len(b.high)) or best(b, w))
     for step in [*0.5 ** np.arange(30), 0.3, 1e-9]:  # The last but one leaves the summed range.
-        weights = np.array([1.0, 0.8, -0.4]) * (1 + step * rng.uniform(-0.5, 0.5, 3))
-        expected = sum(block.values(best(block, weights)) for block in blocks)
+        multipliers = np.array([1.0, 0.8, -0.4]) * (1 + step * rng.uniform(-0.5, 0.5, 3))
+        expected = sum(block.values(best(block, multipliers)) for block in blocks)
         read.clear()
-        assert routes.values(weights) == pytest.approx(expected, rel=1e-12)
+        assert routes.values(multipliers) == pytest.approx(expected, rel=1e-12)
         assert sum(read) == 4000 if step >= 0.3 else sum(read) < 50 or step > 1e-5
 
 

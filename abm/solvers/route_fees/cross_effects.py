@@ -1,8 +1,9 @@
-"""Schedules of routes that cross effects link.
+"""The Lagrangian subproblem and the branching rule for routes with cross effects.
 
-An open route needs a fee of at least zero, (D·f)ᵤ + μLᵤ ≤ mᵤ, while a closed one does not. That
-either-or is relaxed until the search branches on it. What is left is a polytope, over which a
-weighted sum of forms is a concave quadratic in the variables (f, μ).
+The airlines' optimality conditions are complementarity constraints: route u is either closed, or
+has a fee of at least zero, (D·f)ᵤ + μLᵤ ≤ mᵤ. Each such disjunction is relaxed until the search
+branches on it. What is left is a polytope in (f, μ), over which maximising the Lagrangian is a
+quadratic programme.
 """
 
 from dataclasses import dataclass, replace
@@ -16,39 +17,44 @@ from abm.solvers.quadratic_forms import Forms
 from abm.solvers.route_fees.region import ConvexCombination, Maximiser, Point
 from network.arrays import Array
 
-PADDING = 5e-12  # the least curvature, on the goal's scale, so that each maximum is unique
+REGULARISATION = 5e-12  # curvature added on the goal's scale, so that each maximiser is unique
 
 
 @dataclass(frozen=True, eq=False)
 class CrossEffectRegion:
-    """Schedules in which `closed` routes have no flights and `charged` ones a fee of 0 or more."""
+    """The region in which `closed` routes have no flights and `charged` ones a fee of 0 or more.
+
+    Both are masks by route, and a route in neither is undecided. μ runs from 0 to `highest_price`.
+    """
 
     market: Market
     closed: Array
     charged: Array
     highest_price: float
-    max_curvature_term: float  # the largest fᵀRf of any true schedule, which is that at zero fees
+    max_curvature_term: (
+        float  # the largest fᵀRf of an inducible schedule, which is that at zero fees
+    )
 
     @classmethod
     def whole(cls, market: Market, highest_price: float) -> "list[CrossEffectRegion]":
-        """The regions that hold every schedule: μ = 0, and if the fleet can fill, μ > 0."""
+        """The root nodes: one with μ = 0 and, if the fleet can fill, one with a full fleet."""
         margin, own = market.closing_fee, market.foc_slope.diagonal()
-        free = cournot_flights(
+        at_zero_fee = cournot_flights(
             market.changed("airlines", fleet_hours=np.inf), np.zeros(market.size)
         )[0]
         diverted = market.foc_slope @ (np.maximum(margin, 0.0) / own) - np.maximum(margin, 0.0)
         regions = [
-            # Where no schedule could close a route for free, its fee is never negative anyway.
+            # A route that diversion alone cannot close needs no branching: it starts as charged.
             cls(
                 market,
                 margin <= 0,
                 margin > diverted + price * market.airlines.block_hours,
                 price,
-                float(free @ market.revenue_curvature @ free),
+                float(at_zero_fee @ market.revenue_curvature @ at_zero_fee),
             )
             for price in sorted({0.0, highest_price})
         ]
-        return [region for region in regions if region._holds_a_schedule()]
+        return [region for region in regions if region._is_feasible()]
 
     @property
     def fleet_full(self) -> bool:
@@ -61,9 +67,11 @@ class CrossEffectRegion:
 
     @cached_property
     def _polytope(self) -> tuple[Array, Array, Array, Array]:
-        """A basis in which fᵀRf and the range of μ are about one, and the limits A·y ≤ b in it.
+        """The region as A·y ≤ b, in variables y that are scaled to be about one.
 
-        Returns the maps from y to f and from y to μ, then A and b.
+        The last entry of y is μ/`highest_price`, and the squares of the others add up to
+        fᵀRf/`max_curvature_term`. Returns the linear maps from y to f and from y to μ, then A and
+        b.
         """
         market, flown = self.market, ~self.closed
         margin, own = market.closing_fee, market.foc_slope.diagonal()
@@ -90,45 +98,49 @@ class CrossEffectRegion:
             np.clip(bounds, -1e3 * lengths, 1e3 * lengths) / lengths,
         )
 
-    def _holds_a_schedule(self) -> bool:
+    def _is_feasible(self) -> bool:
+        """Whether the polytope has any point, judged by solving for the one of least norm."""
         _, _, rows, bounds = self._polytope
         ones = np.ones(rows.shape[1])
-        return bool((rows @ _best_within(0 * ones, ones, rows, bounds) <= bounds + 1e-9).all())
+        return bool(
+            (rows @ _solve_quadratic_programme(0 * ones, ones, rows, bounds) <= bounds + 1e-9).all()
+        )
 
     def maximiser(self, forms: Forms) -> Maximiser:
-        """A function from one weight per form to the best point.
+        """The solver of the Lagrangian subproblem over this region, for these measures.
 
-        Where the weighted sum is convex, fᵀRf is taken at its largest, which keeps the bound.
+        If the Lagrangian is convex, fᵀRf is replaced by its largest value, so the bound stays
+        valid.
         """
         to_flights, to_price, rows, bounds = self._polytope
         fleet = self.market.airlines.fleet_hours if self.fleet_full else 0.0
         linear = forms.linear @ to_flights + np.outer(forms.rent * fleet, to_price)
         square = forms.square[:, 0] * self.max_curvature_term
 
-        def maximise(weights: Array, _with_schedule: bool) -> Point:
-            gain, bend = weights @ linear, float(-weights @ square)
-            bends = np.full(len(gain), max(bend, 0.0) + PADDING)
-            bends[-1] = PADDING
-            gain[-1] += PADDING
-            y = _best_within(gain, bends, rows, bounds)
-            revenue_curvature = y[:-1] @ y[:-1]
+        def maximise(multipliers: Array, _with_schedule: bool) -> Point:
+            gradient, curvature = multipliers @ linear, float(-multipliers @ square)
+            curvatures = np.full(len(gradient), max(curvature, 0.0) + REGULARISATION)
+            curvatures[-1] = REGULARISATION
+            gradient[-1] += REGULARISATION
+            y = _solve_quadratic_programme(gradient, curvatures, rows, bounds)
+            curvature_term = y[:-1] @ y[:-1]
             values = (
-                linear @ y + square * (revenue_curvature if bend >= 0 else 1.0) + forms.constant
+                linear @ y + square * (curvature_term if curvature >= 0 else 1.0) + forms.constant
             )
-            padding = PADDING * (1 - revenue_curvature + y[-1] * (1 - y[-1]))
-            return Point(values, to_flights @ y, float(to_price @ y), padding=padding)
+            regularisation = REGULARISATION * (1 - curvature_term + y[-1] * (1 - y[-1]))
+            return Point(values, to_flights @ y, float(to_price @ y), regularisation=regularisation)
 
         return maximise
 
-    def _subsidy(self, blend: ConvexCombination) -> Array:
-        """What negative fees would cost on each undecided route."""
-        market, flights = self.market, blend.x
-        used = market.foc_slope @ flights + blend.fleet_price * market.airlines.block_hours
+    def _subsidy(self, combination: ConvexCombination) -> Array:
+        """The subsidy (negative fee × flights) that a solution needs on each undecided route."""
+        market, flights = self.market, combination.x
+        used = market.foc_slope @ flights + combination.fleet_price * market.airlines.block_hours
         return np.where(self.charged, 0.0, flights * (used - market.closing_fee))
 
-    def split(self, blend: ConvexCombination) -> "list[CrossEffectRegion]":
-        """Branch on the route that relies most on a negative fee."""
-        subsidy = self._subsidy(blend)
+    def split(self, combination: ConvexCombination) -> "list[CrossEffectRegion]":
+        """Branch on the route with the largest subsidy: it is either charged or closed."""
+        subsidy = self._subsidy(combination)
         if subsidy.max() <= 1e-13 * self.market.money_scale:
             return []
         route = np.arange(len(subsidy)) == subsidy.argmax()
@@ -136,38 +148,40 @@ class CrossEffectRegion:
             replace(self, charged=self.charged | route),
             replace(self, closed=self.closed | route),
         )
-        return [half for half in halves if half._holds_a_schedule()]
+        return [half for half in halves if half._is_feasible()]
 
-    def around(self, blend: ConvexCombination) -> "CrossEffectRegion | None":
-        """The schedules that fly the same routes as the blend."""
-        flown = blend.x > 1e-9 * blend.x.max()
+    def restricted(self, combination: ConvexCombination) -> "CrossEffectRegion | None":
+        """The subregion in which this solution's open routes are charged, and the rest closed."""
+        flown = combination.x > 1e-9 * combination.x.max()
         region = replace(self, closed=self.closed | ~flown, charged=flown)
-        return region if region._holds_a_schedule() else None
+        return region if region._is_feasible() else None
 
 
-def _best_within(gain: Array, bend: Array, rows: Array, bounds: Array) -> Array:
-    """Maximise Σ gain·y − bend·y² subject to rows·y ≤ bounds.
+def _solve_quadratic_programme(
+    gradient: Array, curvature: Array, rows: Array, bounds: Array
+) -> Array:
+    """Maximise Σ gradient·y − curvature·y² subject to rows·y ≤ bounds, for positive curvatures.
 
-    This is a least-distance problem, whose binding rows non-negative least squares finds
-    (Lawson and Hanson, 1974). A linear solve on those rows then gives y to full precision.
+    This is a least-distance problem, whose active set non-negative least squares finds (Lawson and
+    Hanson, 1974). Solving the KKT equations on that set then gives y to full precision.
     """
     # Imported here because scipy.optimize takes longer to load than most runs take to play.
     from scipy.optimize import nnls
 
-    top: Array = gain / (2 * bend)
-    stretched = rows / np.sqrt(bend)
-    lengths = np.maximum(np.linalg.norm(stretched, axis=1), 1e-300)
-    excess = (rows @ top - bounds) / lengths
+    unconstrained: Array = gradient / (2 * curvature)
+    scaled_rows = rows / np.sqrt(curvature)
+    lengths = np.maximum(np.linalg.norm(scaled_rows, axis=1), 1e-300)
+    excess = (rows @ unconstrained - bounds) / lengths
     if excess.max() <= 0:
-        return top
-    system = np.vstack([-stretched.T / lengths, np.maximum(excess / excess.max(), -1e12)])
+        return unconstrained
+    system = np.vstack([-scaled_rows.T / lengths, np.maximum(excess / excess.max(), -1e12)])
     binding = nnls(system, np.eye(len(system))[-1], maxiter=50 * len(rows))[0] > 0
     tight, count = rows[binding], int(binding.sum())
-    size = max(np.abs(gain).max(), bend.max())
-    kkt = np.block([[np.diag(2 * bend / size), tight.T], [tight, np.zeros((count, count))]])
-    target = np.append(gain / size, bounds[binding])
+    size = max(np.abs(gradient).max(), curvature.max())
+    kkt = np.block([[np.diag(2 * curvature / size), tight.T], [tight, np.zeros((count, count))]])
+    target = np.append(gradient / size, bounds[binding])
     try:
-        return np.linalg.solve(kkt, target)[: len(gain)]
+        return np.linalg.solve(kkt, target)[: len(gradient)]
     except np.linalg.LinAlgError:  # The binding rows contradict each other.
-        nearest: Array = np.linalg.lstsq(kkt, target)[0][: len(gain)]
+        nearest: Array = np.linalg.lstsq(kkt, target)[0][: len(gradient)]
         return nearest

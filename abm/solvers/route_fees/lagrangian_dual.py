@@ -1,8 +1,12 @@
-"""Bound a region by the ellipsoid method on the multipliers, and recover a schedule.
+"""Lagrangian duality: an upper bound over one region, and primal recovery of a solution.
 
-Form 0 is the objective and the others are constraints g ≥ 0. For any multipliers y ≥ 0, the most
-that objective + y·g reaches in the region bounds the optimum. That bound is convex in y, with g
-at the maximiser as its gradient, and there are at most four multipliers however many routes.
+Measure 0 is the objective, and the others are constraints g ≥ 0. For any multipliers y ≥ 0, the
+dual function, max (objective + y·g) over the region, bounds the optimum from above. It is convex in
+y, and g at the maximiser is a subgradient, so the ellipsoid method can minimise it. There are at
+most four multipliers, however many routes there are.
+
+No single maximiser need be feasible. The primal solution is a convex combination of those seen on
+the way, as in Dantzig–Wolfe decomposition.
 """
 
 from dataclasses import dataclass
@@ -13,68 +17,78 @@ from abm.solvers.ellipsoid import Cut, Ellipsoid, minimise
 from abm.solvers.route_fees.region import ConvexCombination, Maximiser
 from network.arrays import Array
 
-MET = 1e-12  # a constraint missed by less is met
-RADII = (1e2, 1e5, 1e9)  # the multipliers' range widens until it holds the optimum
+FEASIBILITY_TOLERANCE = 1e-12  # a constraint that is violated by less counts as met
+RADII = (1e2, 1e5, 1e9)  # limits on the multipliers, tried in turn until one does not bind
 
 
 @dataclass(frozen=True, eq=False)
-class Relaxed:
-    """A region's bound, with the blend of maximisers that meets the constraints and attains it.
+class DualSolution:
+    """The result of minimising the dual function over one region.
 
-    There is no blend if the region is infeasible or cannot beat the cutoff.
+    Attributes:
+        bound: An upper bound on the objective there, or −∞ if the region is infeasible.
+        combination: Maximisers whose mean values meet the constraints and attain the bound. It is
+            None if the region is infeasible or cannot beat the cutoff.
+        active: The indices of the constraints that were given a multiplier.
+        cuts: The iterations of the ellipsoid method.
     """
 
     bound: float
-    blend: ConvexCombination | None
+    combination: ConvexCombination | None
     active: tuple[int, ...]
     cuts: int
 
 
-def relax(
+def solve_dual(
     maximise: Maximiser,
     size: int,
     cutoff: float,
     active: tuple[int, ...] = (),
     fleet_full: bool = False,
-) -> Relaxed:
-    """Minimise the bound, bringing in a constraint's multiplier only once it is violated.
+) -> DualSolution:
+    """Minimise the dual function, giving a constraint a multiplier only once it is violated.
 
-    There are `size` forms. With a full fleet the last is its spare hours, which is an
-    equality, and its multiplier may be negative.
+    Args:
+        maximise: The solver of the Lagrangian subproblem.
+        size: The number of measures, with the objective.
+        cutoff: Stop as soon as the bound falls to this value, which is usually the incumbent's.
+        active: The constraints that have a multiplier from the start.
+        fleet_full: Whether the last measure is the fleet's spare hours and must be zero. The
+            multiplier of that equality may be negative.
     """
-    search = _MultiplierSearch(maximise, size, fleet_full)
+    search = _DualProblem(maximise, size, fleet_full)
     if fleet_full and search.equality not in active:
         active = (*active, search.equality)
-    bound, worst = np.inf, None
+    bound, lowest = np.inf, None
     radii = list(RADII)
     while True:
-        if active and worst is None:
-            worst = search.lowest_objective()
-        floor = cutoff if worst is None else max(cutoff, worst - 1e-3)
-        found, at_edge = search.run(active, radii[0], floor)
+        if active and lowest is None:
+            lowest = search.lowest_objective()
+        stop_at = cutoff if lowest is None else max(cutoff, lowest - 1e-3)
+        found, at_limit = search.run(active, radii[0], stop_at)
         bound = min(bound, found)
-        if bound <= floor:
-            return Relaxed(bound if floor == cutoff else -np.inf, None, active, search.cuts)
-        weights, chosen, values = search.blend(active, bound)
-        missed = -values
-        missed[0] = -np.inf
+        if bound <= stop_at:
+            return DualSolution(bound if stop_at == cutoff else -np.inf, None, active, search.cuts)
+        weights, chosen, values = search.recover_primal(active, bound)
+        violations = -values
+        violations[0] = -np.inf
         if fleet_full:
-            missed[-1] = abs(missed[-1])
-        unmet = bool(active) and missed[list(active)].max() > MET
-        if at_edge and (unmet or values[0] < bound - 1e-9) and len(radii) > 1:
+            violations[-1] = abs(violations[-1])
+        unmet = bool(active) and violations[list(active)].max() > FEASIBILITY_TOLERANCE
+        if at_limit and (unmet or values[0] < bound - 1e-9) and len(radii) > 1:
             radii.pop(0)
             continue
-        if at_edge and missed[list(active)].max() > 10 * MET:
-            return Relaxed(-np.inf, None, active, search.cuts)
-        missed[list(active)] = -np.inf
-        if missed.max() <= MET:
+        if at_limit and violations[list(active)].max() > 10 * FEASIBILITY_TOLERANCE:
+            return DualSolution(-np.inf, None, active, search.cuts)
+        violations[list(active)] = -np.inf
+        if violations.max() <= FEASIBILITY_TOLERANCE:
             points = [search.maximise(search.multipliers[i], True) for i in chosen]
-            return Relaxed(bound, ConvexCombination(weights, points), active, search.cuts)
-        active = (*active, int(missed.argmax()))
+            return DualSolution(bound, ConvexCombination(weights, points), active, search.cuts)
+        active = (*active, int(violations.argmax()))
 
 
-class _MultiplierSearch:
-    """The multipliers tried in one region, with the forms' values at each maximiser."""
+class _DualProblem:
+    """The dual function of one region, with a record of every evaluation for primal recovery."""
 
     def __init__(self, maximise: Maximiser, size: int, fleet_full: bool) -> None:
         self.maximise, self.size = maximise, size
@@ -84,23 +98,29 @@ class _MultiplierSearch:
         self.cuts = 0
 
     def lowest_objective(self) -> float:
-        """A bound below this value proves that the region is infeasible."""
+        """A lower bound on the objective here. A dual value below it proves infeasibility."""
         point = self.maximise(-np.eye(self.size)[0], False)
-        return float(point.values[0]) - point.padding
+        return float(point.values[0]) - point.regularisation
 
-    def bound_at(self, weights: Array) -> tuple[float, Array]:
-        """The dual function and its gradient. The last term allows for rounding."""
-        point = self.maximise(weights, False)
-        self.multipliers.append(weights)
+    def dual_function(self, multipliers: Array) -> tuple[float, Array]:
+        """The dual function, raised a little to allow for rounding, and a subgradient."""
+        point = self.maximise(multipliers, False)
+        self.multipliers.append(multipliers)
         self.values.append(point.values)
-        bound = weights.dot(point.values) + point.padding + 1e-16 * abs(weights).sum()
+        bound = (
+            multipliers.dot(point.values) + point.regularisation + 1e-16 * abs(multipliers).sum()
+        )
         return float(bound), point.values
 
     def run(self, active: tuple[int, ...], radius: float, cutoff: float) -> tuple[float, bool]:
-        """Return the least bound with multipliers up to `radius`, and whether that limit binds."""
+        """Minimise the dual function over multipliers up to `radius`, by the ellipsoid method.
+
+        Returns the least value, and whether some multiplier there exceeds half the radius, in which
+        case the limit may be binding.
+        """
         rows, unit = np.array(active, dtype=int), np.eye(self.size)[0]
         if not active:
-            return self.bound_at(unit)[0], False
+            return self.dual_function(unit)[0], False
         lows = [-radius if row == self.equality else 0.0 for row in active]
         axes = np.eye(len(active))
 
@@ -110,9 +130,9 @@ class _MultiplierSearch:
                     return Cut(-axes[axis], low - value, False)
                 if value > radius:
                     return Cut(axes[axis], value - radius, False)
-            weights = unit.copy()
-            weights[rows] = point
-            bound, values = self.bound_at(weights)
+            multipliers = unit.copy()
+            multipliers[rows] = point
+            bound, values = self.dual_function(multipliers)
             return Cut(values[rows], bound, True)
 
         half = (radius - np.array(lows)) / 2
@@ -122,12 +142,13 @@ class _MultiplierSearch:
         assert result.point is not None  # The first centre is inside the limits.
         return result.value, bool(np.abs(result.point).max() > radius / 2)
 
-    def blend(self, active: tuple[int, ...], bound: float) -> tuple[Array, Array, Array]:
-        """Weigh the maximisers so that they meet the active constraints and attain the bound.
+    def recover_primal(self, active: tuple[int, ...], bound: float) -> tuple[Array, Array, Array]:
+        """Primal recovery: combine the maximisers to meet the constraints and attain the bound.
 
-        Each maximiser misses a binding floor a little, on one side or the other. Their mean meets
-        it exactly, and lands far nearer the optimum than the multipliers do. Returns the positive
-        weights, the positions of their points, and the blended values.
+        Each maximiser misses a binding floor a little, on one side or the other. A convex
+        combination, found by non-negative least squares, meets it exactly, and is far more accurate
+        than any one of them. Returns the positive weights, the indices of their points, and the
+        combined values.
         """
         values = np.array(self.values)
         if not active:
@@ -135,16 +156,16 @@ class _MultiplierSearch:
         # Imported here because scipy.optimize takes longer to load than most runs take to play.
         from scipy.optimize import nnls
 
-        heavy = 1e4  # Rounding is to go into the objective rather than the constraints.
-        misses = np.vstack([values[:, 0] - bound, heavy * values[:, list(active)].T])
+        penalty = 1e4  # Rounding is to go into the objective rather than the constraints.
+        residuals = np.vstack([values[:, 0] - bound, penalty * values[:, list(active)].T])
         may_exceed = [row != self.equality for row in (0, *active)]
-        columns = np.hstack([misses, -np.eye(len(misses))[:, may_exceed]])
-        counted = np.arange(columns.shape[1]) < len(values)
+        columns = np.hstack([residuals, -np.eye(len(residuals))[:, may_exceed]])
+        is_point = np.arange(columns.shape[1]) < len(values)
         # Points close to the optimum differ by very little, so all columns get the same length.
-        system = np.vstack([columns, 1e-6 * counted])
+        system = np.vstack([columns, 1e-6 * is_point])
         lengths = np.linalg.norm(system, axis=0)
         target = np.eye(len(system))[-1]
-        weights = (nnls(system / lengths, target, maxiter=50 * len(lengths))[0] / lengths)[counted]
+        weights = (nnls(system / lengths, target, maxiter=50 * len(lengths))[0] / lengths)[is_point]
         chosen = np.flatnonzero(weights)
         weights = weights[chosen] / weights[chosen].sum()
         return weights, chosen, weights @ values[chosen]

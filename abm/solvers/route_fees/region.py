@@ -1,4 +1,9 @@
-"""What the dual method needs from a set of schedules."""
+"""The interface between the Lagrangian dual and a node of the branch and bound.
+
+A node is a region: a relaxed set of schedules (flights by route) over which the Lagrangian is easy
+to maximise. A schedule is inducible if some allowed fees make it the airlines' best response. A
+region may also hold schedules that are not, and branching removes those.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple, Protocol, Self, TypeAlias
@@ -10,25 +15,31 @@ from network.arrays import Array
 
 
 class Point(NamedTuple):
-    """A schedule, or a lottery over schedules, in the region's own variables x.
+    """A maximiser of the Lagrangian: a schedule, or a probability distribution over schedules.
 
-    `values` holds each form's value, and `squares` the expected x² by route. `padding` is what a
-    region added to the objective to make its maximum unique, which only loosens the bound.
+    Attributes:
+        values: The objective and then each constraint's slack, of shape (measures,).
+        x: The schedule or its mean, in the region's own variables, of shape (routes,).
+        fleet_price: μ, the shadow price of a fleet hour.
+        squares: The mean of x² by route, where that may differ from the square of the mean.
+        regularisation: The term that was added to the Lagrangian to make its maximiser unique. It
+            must be added to the dual bound too, which it only loosens.
     """
 
     values: Array
     x: Array
     fleet_price: float
     squares: Array | None = None
-    padding: float = 0.0
+    regularisation: float = 0.0
 
 
-# From one weight per form to the best point. Its x may be left empty unless the flag asks for it.
+# Solves the Lagrangian subproblem, given one multiplier per measure (1 for the objective). The
+# point's x may be left empty unless the second argument is true.
 Maximiser: TypeAlias = Callable[[Array, bool], Point]
 
 
 class ConvexCombination(NamedTuple):
-    """A weighted mean of points."""
+    """A weighted mean of points, with weights that are positive and add up to one."""
 
     weights: Array
     points: list[Point]
@@ -41,16 +52,18 @@ class ConvexCombination(NamedTuple):
             mean += weight * point.x
         return mean
 
-    def dealt(self) -> "ConvexCombination":
-        """One point made by dealing the routes out among the points, in step with their weights.
+    def rounded(self) -> "ConvexCombination":
+        """Round to one schedule, in which each route takes its x from just one of the points.
 
-        Where many routes are alike, this keeps the lottery's spread, which the mean loses.
+        Routes are shared out so that each point gets about its weight's share of their squared
+        ranges. Where many routes are alike, this nearly preserves Σ x², which averaging lowers (the
+        idea of the Shapley–Folkman lemma). The new point's `values` are not recomputed.
         """
         schedules = np.array([point.x for point in self.points])
-        stake = np.ptp(schedules, axis=0) ** 2
-        turn = (np.cumsum(stake) - stake / 2) / (stake.sum() or 1.0)
-        chosen = np.searchsorted(np.cumsum(self.weights)[:-1], turn)
-        x = schedules[chosen, np.arange(len(turn))]
+        squared_range = np.ptp(schedules, axis=0) ** 2
+        quantile = (np.cumsum(squared_range) - squared_range / 2) / (squared_range.sum() or 1.0)
+        chosen = np.searchsorted(np.cumsum(self.weights)[:-1], quantile)
+        x = schedules[chosen, np.arange(len(quantile))]
         return ConvexCombination(np.ones(1), [Point(self.points[0].values, x, self.fleet_price)])
 
     @property
@@ -60,20 +73,23 @@ class ConvexCombination(NamedTuple):
 
 
 class Region(Protocol):
-    """A set of schedules over which any weighted sum of the forms is easy to maximise."""
+    """A relaxed set of schedules, over which the Lagrangian can be maximised globally."""
 
     @property
     def fleet_full(self) -> bool:
         """Whether μ may be positive, so that the fleet must be used in full."""
 
     def maximiser(self, forms: Forms) -> Maximiser:
-        """A function from one weight per form to the best point."""
+        """The solver of the Lagrangian subproblem over this region, for these measures."""
 
     def flights(self, x: Array) -> Array:
-        """The flights that x stands for."""
+        """Convert the region's variables x to flights by route."""
 
-    def split(self, blend: ConvexCombination) -> list[Self]:
-        """Smaller regions that hold every true schedule, but not this blend. May be empty."""
+    def split(self, combination: ConvexCombination) -> list[Self]:
+        """Branch: subregions that keep every inducible schedule and tighten the relaxation.
 
-    def around(self, blend: ConvexCombination) -> Self | None:
-        """A part of the region near the blend in which every point is a true schedule."""
+        The list is empty if there is nothing to branch on at this solution of the relaxation.
+        """
+
+    def restricted(self, combination: ConvexCombination) -> Self | None:
+        """A subregion near this solution in which every schedule is inducible, if there is one."""

@@ -1,7 +1,8 @@
-"""Branch and bound over regions of schedules.
+"""Branch and bound for a fee per route, with a Lagrangian dual bound at each node.
 
-Nearly always the first dual bound is attained and there is nothing to branch on. A gap is left
-when the airlines' floor makes the Lagrangian convex, or when the fleet is full.
+Nearly always there is no duality gap at the root, and so nothing to branch on. A gap can remain
+when the airlines' floor, which is reverse convex, makes the Lagrangian convex, or when the fleet is
+full. The convex-concave procedure then supplies feasible solutions while the search branches.
 """
 
 from dataclasses import replace
@@ -19,22 +20,22 @@ from abm.solvers.quadratic_forms import Forms
 from abm.solvers.route_fees.cross_effects import CrossEffectRegion
 from abm.solvers.route_fees.curved_demand import solve_route_fees_curved
 from abm.solvers.route_fees.independent_routes import Box
-from abm.solvers.route_fees.lagrangian_dual import Relaxed, relax
+from abm.solvers.route_fees.lagrangian_dual import DualSolution, solve_dual
 from abm.solvers.route_fees.region import ConvexCombination, Region
 from network.arrays import Array
 
-CLOSED_GAP = 1e-8  # a region that cannot improve on the best by more is done
+CLOSED_GAP = 1e-8  # a node is pruned once its bound is within this relative gap of the incumbent
 
-_Part = tuple[Region, tuple[int, ...]]  # a region, and the constraints that bound its parent
+_Part = tuple[Region, tuple[int, ...]]  # a region, and the active constraints of its parent
 
 
 def solve_route_fees(market: Market, goal: Goal) -> Incumbent:
     """Find the best fee on each route, and among equally good ones the least total fees."""
     if not market.is_linear:
         return solve_route_fees_curved(market, goal)
-    routes_worth = market.size if market.lines.matrix is None else market.size**2
+    work_per_node = market.size if market.lines.matrix is None else market.size**2
     incumbent = _branch_and_bound(
-        Incumbent(market, goal), max(6, min(400, 400_000 // routes_worth))
+        Incumbent(market, goal), max(6, min(400, 400_000 // work_per_node))
     )
     best = incumbent.best
     if best is None or market.airlines.block_hours @ best.flights < market.airlines.fleet_hours * (
@@ -63,7 +64,7 @@ def solve_route_fees(market: Market, goal: Goal) -> Incumbent:
 
 
 def _branch_and_bound(incumbent: Incumbent, max_regions: int) -> Incumbent:
-    """Refine the region with the highest bound first, until none can improve on the best."""
+    """Improve the incumbent and set its bound, by best-first search of at most `max_regions`."""
     market, goal = incumbent.market, incumbent.goal
 
     def measures(totals: Totals) -> list[Array]:
@@ -77,77 +78,81 @@ def _branch_and_bound(incumbent: Incumbent, max_regions: int) -> Incumbent:
         forms = forms.with_row(
             -market.airlines.block_hours / hours, market.airlines.fleet_hours / hours
         )
-    linked = market.lines.matrix is not None
-    if linked or highest_price:
+    has_cross_effects = market.lines.matrix is not None
+    if has_cross_effects or highest_price:
         incumbent.evaluate(np.zeros(market.size))
 
     is_settled = partial(incumbent.within, gap=CLOSED_GAP)
 
     def branch(taken: list[_Part], inherited: list[float]) -> list[Node[_Part]]:
         [(region, active)] = taken
-        relaxed = _explore(incumbent, region, forms, active, incumbent.value)
-        bound = min(relaxed.bound, *inherited)
-        if not relaxed.blend or is_settled(bound):
+        dual = _bound_region(incumbent, region, forms, active, incumbent.value)
+        bound = min(dual.bound, *inherited)
+        if not dual.combination or is_settled(bound):
             return [Node(bound)]
-        parts = region.split(relaxed.blend)
+        parts = region.split(dual.combination)
         is_early = max_regions - tree.nodes_left <= 2  # A good start prunes the most.
         steps = 40 if is_early or not parts else 1
-        _repair(incumbent, region, forms, relaxed.blend.dealt(), steps)
+        _convex_concave_procedure(incumbent, region, forms, dual.combination.rounded(), steps)
         if not is_settled(bound):
-            _repair(incumbent, region, forms, relaxed.blend, steps)
-        return [Node(bound, (part, relaxed.active)) for part in parts] or [Node(bound)]
+            _convex_concave_procedure(incumbent, region, forms, dual.combination, steps)
+        return [Node(bound, (part, dual.active)) for part in parts] or [Node(bound)]
 
-    regions = (CrossEffectRegion if linked else Box).whole(market, highest_price)
+    regions = (CrossEffectRegion if has_cross_effects else Box).whole(market, highest_price)
     tree = BranchAndBound[_Part]((Node(np.inf, (region, ())) for region in regions), max_regions)
     tree.search(branch, is_settled)
     incumbent.bound = max(tree.bound, incumbent.value)
     return incumbent
 
 
-def _explore(
+def _bound_region(
     incumbent: Incumbent, region: Region, forms: Forms, active: tuple[int, ...], cutoff: float
-) -> Relaxed:
-    """Bound a region, and offer the fees that would bring its blend about."""
-    relaxed = relax(region.maximiser(forms), len(forms.constant), cutoff, active, region.fleet_full)
-    incumbent.cuts += relaxed.cuts
-    if relaxed.blend:
-        incumbent.evaluate(_fees_for(incumbent.market, region, relaxed.blend))
-    return relaxed
+) -> DualSolution:
+    """Solve a region's dual, and evaluate the fees that would induce the recovered schedule."""
+    dual = solve_dual(
+        region.maximiser(forms), len(forms.constant), cutoff, active, region.fleet_full
+    )
+    incumbent.cuts += dual.cuts
+    if dual.combination:
+        incumbent.evaluate(_fees_for(incumbent.market, region, dual.combination))
+    return dual
 
 
-def _fees_for(market: Market, region: Region, blend: ConvexCombination) -> Array:
-    """The airlines' first-order condition gives the fees, v = m − D·f − μL."""
-    fees = market.closing_fee - margin_used(market, region.flights(blend.x))
-    if blend.fleet_price:
-        fees -= blend.fleet_price * market.airlines.block_hours
+def _fees_for(market: Market, region: Region, combination: ConvexCombination) -> Array:
+    """The fees per flight that induce a schedule: v = m − D·f − μL, or zero if that is negative."""
+    fees = market.closing_fee - margin_used(market, region.flights(combination.x))
+    if combination.fleet_price:
+        fees -= combination.fleet_price * market.airlines.block_hours
     fees[fees <= 1e-14 * market.revenue_intercept] = 0.0
     return fees
 
 
-def _repair(
-    incumbent: Incumbent, region: Region, forms: Forms, blend: ConvexCombination, steps: int
+def _convex_concave_procedure(
+    incumbent: Incumbent, region: Region, forms: Forms, combination: ConvexCombination, steps: int
 ) -> None:
-    """Look for true schedules near a blend, with each convex form replaced by its tangent.
+    """Search locally for feasible fees, by up to `steps` of the convex-concave procedure.
 
-    A tangent lies below a convex form, so whatever meets the tangent's floor meets the real one.
+    Each step replaces the convex part of every measure by its tangent at the current schedule, and
+    solves the concave problem that results. A tangent lies below a convex function, so a schedule
+    that meets the linearised floor meets the real one.
     """
     market, reached = incumbent.market, -np.inf
     for _ in range(steps):
-        nearby = region.around(blend)
+        nearby = region.restricted(combination)
         if nearby is None:
             return
-        flights = region.flights(blend.x)
-        eroded = sales_eroded(market, flights)
+        flights = region.flights(combination.x)
+        price_effect = sales_eroded(market, flights)
         convex = np.maximum(forms.square, 0.0)
         tangents = Forms(
-            forms.linear + 2 * convex * eroded,
+            forms.linear + 2 * convex * price_effect,
             forms.square - convex,
             forms.rent,
-            forms.constant - (convex * eroded) @ flights,
+            forms.constant - (convex * price_effect) @ flights,
         )
-        found = _explore(
+        found = _bound_region(
             incumbent, nearby, tangents, (), incumbent.value if steps == 1 else reached
         )
-        if found.blend is None or found.bound <= reached + 1e-10:
+        if found.combination is None or found.bound <= reached + 1e-10:
             return
-        blend, reached = found.blend, found.bound
+        combination, reached = found.combination, found.bound
