@@ -1,4 +1,4 @@
-"""Many quadratics at once, held as arrays of shape (3, n) with the constant first."""
+"""Arithmetic on many quadratics at once, held as arrays of shape (3, n) with the constant first."""
 
 from typing import Any
 
@@ -13,10 +13,10 @@ def evaluate(polynomial: Any, x: Any) -> Any:
 
 
 def highest(polynomial: Array, start: Array | float, end: Array | float) -> Array:
-    """The maximum of each quadratic over its interval."""
-    top = np.full(polynomial.shape[1:], end)
-    np.divide(polynomial[1], -2 * polynomial[2], out=top, where=polynomial[2] < 0)
-    inside = evaluate(polynomial, np.clip(top, start, end))
+    """The maximum of each quadratic, concave or not, over its interval [start, end]."""
+    stationary = np.full(polynomial.shape[1:], end)
+    np.divide(polynomial[1], -2 * polynomial[2], out=stationary, where=polynomial[2] < 0)
+    inside = evaluate(polynomial, np.clip(stationary, start, end))
     best: Array = np.maximum(inside, evaluate(polynomial, start))
     return best
 
@@ -28,7 +28,7 @@ def substitute(polynomial: Array, offset: Array, slope: Array) -> Array:
 
 
 def times_x(polynomial: Array) -> Array:
-    """x times polynomials that have no square term."""
+    """Multiply polynomials by x. Their square terms must be zero."""
     return polynomial[[2, 0, 1]]
 
 

@@ -1,6 +1,7 @@
-"""Maximise a piecewise quadratic of one variable under piecewise quadratic floors.
+"""Global maximisation of a piecewise quadratic of one variable, under constraints of that kind.
 
-Each piece is bounded in closed form, and the ellipsoid cuts within those that can still win.
+Each piece gets an upper bound in closed form. Pieces are then solved in falling order of bound, by
+bisection (the ellipsoid method in one dimension), until none can beat the best point found.
 """
 
 from dataclasses import dataclass
@@ -13,12 +14,19 @@ from abm.economics.quadratics import evaluate, highest
 from abm.solvers.ellipsoid import bisect
 from network.arrays import Array
 
-NOISE = 1e-12  # on the goal's scale: a floor missed by less is met, and closer values are tied
+TOLERANCE = 1e-12  # on the goal's scale: a floor missed by less is met; 1/100 of it is a tie
 
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """`rows` has shape (measures, 3, pieces): the objective, each floor's slack, then the fees."""
+    """Intervals of one variable, with a quadratic for each measure on each interval.
+
+    Attributes:
+        start: The lower end of each interval, of shape (pieces,).
+        end: The upper end.
+        rows: Coefficients of shape (measures, 3, pieces), constant first. The rows are the
+            objective, each floor's slack, and last the total fees, which break ties.
+    """
 
     start: Array
     end: Array
@@ -26,7 +34,7 @@ class Pieces:
 
     @classmethod
     def joined(cls, parts: "list[Pieces]") -> "Pieces":
-        """All these pieces as one set."""
+        """Concatenate several sets of pieces."""
         return cls(
             np.concatenate([part.start for part in parts]),
             np.concatenate([part.end for part in parts]),
@@ -38,13 +46,16 @@ class Pieces:
         return Pieces(self.start[chosen], self.end[chosen], self.rows[:, :, chosen])
 
     def bounds(self) -> Array:
-        """The most that each piece can give, or −∞ where some floor is out of reach."""
+        """An upper bound on each piece's objective, or −∞ if some floor fails all across it."""
         tops = highest(self.rows[:-1].transpose(1, 0, 2), self.start, self.end)
-        return np.where((tops[1:] >= -NOISE).all(axis=0), tops[0], -np.inf)
+        return np.where((tops[1:] >= -TOLERANCE).all(axis=0), tops[0], -np.inf)
 
 
 class Best(NamedTuple):
-    """The winning point. `value` is −∞ if no point is feasible."""
+    """A maximiser, with its objective, its total fees and the index of its piece.
+
+    `value` is −∞ if no point is feasible.
+    """
 
     point: float = np.nan
     value: float = -np.inf
@@ -53,42 +64,43 @@ class Best(NamedTuple):
 
 
 def best_point(pieces: Pieces) -> tuple[Best, int]:
-    """Return the global optimum, with ties going to the least fees, and the cuts that it took."""
+    """Return the global maximiser, with ties going to the least fees, and the number of cuts."""
     bounds = pieces.bounds()
     best, cuts = Best(), 0
-    hopeful = np.flatnonzero(bounds > -np.inf)
-    for piece in hopeful[np.argsort(-bounds[hopeful], kind="stable")].tolist():
-        if bounds[piece] < best.value - NOISE / 100:
+    promising = np.flatnonzero(bounds > -np.inf)
+    for piece in promising[np.argsort(-bounds[promising], kind="stable")].tolist():
+        if bounds[piece] < best.value - TOLERANCE / 100:
             break
         objective, *floors, fees = pieces.rows[:, :, piece].tolist()
         start, end = float(pieces.start[piece]), float(pieces.end[piece])
         # A floor that holds across the piece may be all rounding, and must not steer the cuts.
         lowest = -highest(-pieces.rows[1:-1, :, piece].T, start, end)
-        floors = list(compress(floors, lowest < -NOISE))
-        points, used = _contenders(objective, floors, fees, start, end)
+        floors = list(compress(floors, lowest < -TOLERANCE))
+        points, used = _candidates(objective, floors, fees, start, end)
         cuts += used
         for point in points:
-            if all(evaluate(floor, point) >= -NOISE for floor in floors):
+            if all(evaluate(floor, point) >= -TOLERANCE for floor in floors):
                 found = Best(point, evaluate(objective, point), evaluate(fees, point), piece)
-                tied = abs(found.value - best.value) <= NOISE / 100
+                tied = abs(found.value - best.value) <= TOLERANCE / 100
                 if found.fees < best.fees if tied else found.value > best.value:
                     best = found
     return best, cuts
 
 
-def _contenders(
+def _candidates(
     objective: list[float], floors: list[list[float]], fees: list[float], start: float, end: float
 ) -> tuple[list[float], int]:
-    """The points of one piece among which its optimum lies.
+    """Candidates for the optimum of one piece, and the number of cuts that found them.
 
-    A convex quadratic, such as the airlines' return, would mislead a gradient cut. Splitting the
-    piece at its lowest point leaves it monotone on each side, where the cut is safe.
+    Bisection on the sign of a derivative needs quasi-concave functions, and a convex quadratic,
+    such as the airlines' return, is not one. So the piece is split at the minimum of each convex
+    quadratic, which is then monotone on every part. The caller checks the candidates' feasibility.
     """
-    swing = (abs(objective[1]) + abs(objective[2]) * (abs(start) + abs(end))) * (end - start)
-    if swing <= NOISE / 100:  # A full fleet: the rate moves money and nothing else.
+    variation = (abs(objective[1]) + abs(objective[2]) * (abs(start) + abs(end))) * (end - start)
+    if variation <= TOLERANCE / 100:  # A full fleet: the rate moves money and nothing else.
         objective = [-coefficient for coefficient in fees]
-    troughs = [-row[1] / (2 * row[2]) for row in (objective, *floors) if row[2] > 0]
-    edges = sorted({start, end, *(x for x in troughs if start < x < end)})
+    minima = [-row[1] / (2 * row[2]) for row in (objective, *floors) if row[2] > 0]
+    edges = sorted({start, end, *(x for x in minima if start < x < end)})
 
     def direction(x: float) -> float:
         row = next((floor for floor in floors if evaluate(floor, x) < 0), objective)
@@ -96,7 +108,7 @@ def _contenders(
 
     results = [bisect(direction, low, high) for low, high in pairwise(edges)]
     found = [float(result.centre[0]) for result in results]
-    # An edge stands in for a point that only rounding tells apart from it.
-    finest = 1e-15 * max(abs(start), abs(end))
-    inner = [x for x in found if min(abs(x - edge) for edge in edges) > finest]
+    # A point within rounding error of an edge is replaced by that edge.
+    resolution = 1e-15 * max(abs(start), abs(end))
+    inner = [x for x in found if min(abs(x - edge) for edge in edges) > resolution]
     return [*inner, *edges], sum(result.cuts for result in results)

@@ -1,7 +1,8 @@
-"""The pieces of one rate z when routes are independent and the fleet is slack.
+"""The measures as piecewise quadratics in a rate z, for independent routes and a slack fleet.
 
-Route u flies f = s·(zᵤ − z) until z reaches its closing rate zᵤ. Sorting the routes by zᵤ turns
-every measure into a running sum.
+Route u flies f = s·(zᵤ − z) until z reaches its closing rate zᵤ, so the breakpoints are the closing
+rates. Once the routes are sorted by zᵤ, the coefficients on every piece are cumulative sums, which
+takes O(n log n) time in all.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,16 +14,16 @@ import numpy as np
 from abm.economics.accounts import Totals
 from abm.economics.market import Market
 from abm.economics.quadratics import evaluate, suffix_sums
-from abm.solvers.piecewise_quadratic import NOISE, Pieces
+from abm.solvers.piecewise_quadratic import TOLERANCE, Pieces
 from abm.solvers.quadratic_forms import BLOCK, Forms
 from network.arrays import Array
 
-BUCKETS = 2048
+BUCKETS = 2048  # the equal intervals of z that are bounded before a large network is sorted
 
 
 @dataclass(frozen=True, eq=False)
 class Closures:
-    """A market with one rate, and the measures to expand: the objective, floors, then fees."""
+    """Finds the pieces. `measures` maps totals to the objective, the slacks and the total fees."""
 
     market: Market
     measures: Callable[[Totals], list[Any]]
@@ -45,35 +46,41 @@ class Closures:
         return Pieces(edges[:-1], edges[1:], sums).take(np.append(True, np.diff(edges[1:]) > 0))
 
     def _narrowed(self, start: float, end: float) -> tuple[float, float]:
-        """A smaller range that still holds the optimum, so that few routes need sorting.
+        """A smaller range of z that still holds the optimum, so that few routes need sorting.
 
-        Routes go into even buckets by closing rate. Over a bucket, a measure is at most the sum
-        for the routes that outlast it, plus the most that the bucket's own routes can add.
+        Routes go into buckets of equal width by closing rate. Over a bucket, a measure is at most
+        the sum for the routes that stay open, plus the most that the bucket's own routes can add.
+        The best feasible edge of a bucket gives a lower bound, which rules out most buckets.
         """
         edges, width = np.linspace(start, end, BUCKETS + 1, retstep=True)
         sums = np.zeros((len(self._constants()), 4, BUCKETS + 2))
-        for closing, lost, forms, polynomials in self._blocks():
+        for closing, flight_slope, forms, polynomials in self._blocks():
             bucket = np.clip(np.ceil((closing - start) / width), 0, BUCKETS + 1).astype(np.intp)
             most = (
-                np.maximum(forms.linear, 0) * (lost * width)
+                np.maximum(forms.linear, 0) * (flight_slope * width)
                 + np.maximum(polynomials[:, 2], 0) * width**2
             )
             for row, terms, extra in zip(sums[:-1], polynomials, most, strict=False):
                 row += [np.bincount(bucket, weights, BUCKETS + 2) for weights in (*terms, extra)]
         open_from = suffix_sums(sums[:, :3, 1:]) + self._constants()[:, :, None]
         objective, *floors = evaluate(open_from[:-1].transpose(1, 0, 2), edges)
-        assured = objective.max(initial=-1e300, where=(np.array(floors) >= 0).all(axis=0))
+        lower_bound = objective.max(initial=-1e300, where=(np.array(floors) >= 0).all(axis=0))
         highest = open_from[:, :, 1:]
         highest[:, 0] += sums[:, 3, 1:-1]
-        hopeful = np.flatnonzero(Pieces(edges[:-1], edges[1:], highest).bounds() >= assured - NOISE)
-        return (edges[hopeful[0]], edges[hopeful[-1] + 1]) if hopeful.size else (start, start)
+        promising = np.flatnonzero(
+            Pieces(edges[:-1], edges[1:], highest).bounds() >= lower_bound - TOLERANCE
+        )
+        return (edges[promising[0]], edges[promising[-1] + 1]) if promising.size else (start, start)
 
     def _constants(self) -> Array:
         """The measures' polynomials when nobody flies."""
         return np.outer(self.measures(Totals(one=1.0)), [1.0, 0.0, 0.0])
 
     def _blocks(self) -> Iterator[tuple[Array, Array, Forms, Array]]:
-        """For a block of routes at a time: zᵤ, s, the forms, and each route's polynomials in z."""
+        """Yield zᵤ, s, the coefficients in f and those in z, for one block of routes at a time.
+
+        The coefficients in z hold while a route is open, and have shape (measures, 3, routes).
+        """
         market, units = self.market, self.market.tariff.units
         assert units is not None
         margins = market.closing_fee - market.tariff.base
@@ -83,7 +90,7 @@ class Closures:
             closing = np.divide(
                 margin, charged, out=np.where(margin > 0, np.inf, -np.inf), where=charged > 0
             )
-            forms, at_zero, lost = (
+            forms, at_zero, flight_slope = (
                 Forms.of(market, self.measures, routes),
                 margin / foc_slope,
                 charged / foc_slope,
@@ -92,7 +99,7 @@ class Closures:
             curve = square * at_zero
             terms = (
                 (forms.linear + curve) * at_zero,
-                -(forms.linear + 2 * curve) * lost,
-                square * lost * lost,
+                -(forms.linear + 2 * curve) * flight_slope,
+                square * flight_slope * flight_slope,
             )
-            yield closing, lost, forms, np.stack(terms, axis=1)
+            yield closing, flight_slope, forms, np.stack(terms, axis=1)

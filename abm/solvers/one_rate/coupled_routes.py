@@ -1,7 +1,9 @@
-"""The pieces of one rate z when routes are coupled, by cross effects or by a full fleet.
+"""Parametric quadratic programming in a rate z, for routes coupled by cross effects or the fleet.
 
-While the same routes stay open and the fleet stays full or slack, the flights and μ are affine
-in z. A ratio test says where that ends, and the next piece starts there.
+The airlines' response solves a concave quadratic programme whose linear term moves with z. While
+its active set is unchanged (the same routes are open, and the fleet stays full or slack), the
+flights and μ are affine in z, and every measure is quadratic. A ratio test gives the next
+breakpoint, at which the active set changes.
 """
 
 from collections.abc import Callable
@@ -20,9 +22,9 @@ STEP_IN = 1e-11  # how far into the next piece to look, as a share of the whole 
 
 
 def traced_pieces(market: Market, measures: Callable[[Totals], list[Any]], end: float) -> Pieces:
-    """Follow the airlines' response from z = 0 up to `end`.
+    """The measures as piecewise quadratics, from following the response from z = 0 up to `end`.
 
-    Without cross effects it stops where the fleet becomes slack, since sorting takes over there.
+    Without cross effects it stops where the fleet becomes slack, since `Closures` is faster there.
     """
     assert market.tariff.units is not None
     forms, units = Forms.of(market, measures), market.tariff.units[:, 0]
@@ -35,16 +37,19 @@ def traced_pieces(market: Market, measures: Callable[[Totals], list[Any]], end: 
         if rows and not fleet_price and market.lines.matrix is None:
             break
         is_open = now > 0
-        flights, price, ends_at = _segment(market, units, is_open, fleet_price > 0)
+        flights, price, ends_at = _affine_response(market, units, is_open, fleet_price > 0)
         edges.append(min(max(ends_at, inside), end))
         rows.append(_polynomials(market, forms, flights, price))
     return Pieces(np.array(edges[:-1]), np.array(edges[1:]), np.stack(rows, axis=2))
 
 
-def _segment(
+def _affine_response(
     market: Market, units: Array, is_open: Array, fleet_full: bool
 ) -> tuple[Array, Array, float]:
-    """Flights (2, routes) and μ (2,) as a constant and a slope in z, and where they end."""
+    """The response for one active set, and the highest z at which that set is optimal.
+
+    The flights, of shape (2, routes), and μ, of shape (2,), are each a constant and a slope in z.
+    """
     hours = market.airlines.block_hours
     margin = np.array([market.closing_fee - market.tariff.base, -units])
     flights = np.array([solve_open(market, is_open, part) for part in margin])
@@ -67,9 +72,15 @@ def _segment(
 
 
 def _polynomials(market: Market, forms: Forms, flights: Array, price: Array) -> Array:
-    """Each form's coefficients in z, of shape (measures, 3)."""
-    eroded = sales_eroded(market, flights)
-    squares = np.array([flights[0] * eroded[0], 2 * flights[0] * eroded[1], flights[1] * eroded[1]])
+    """Each measure's coefficients in z, of shape (measures, 3), given the affine flights and μ."""
+    price_effect = sales_eroded(market, flights)
+    squares = np.array(
+        [
+            flights[0] * price_effect[0],
+            2 * flights[0] * price_effect[1],
+            flights[1] * price_effect[1],
+        ]
+    )
     rows: Array = np.broadcast_to(forms.square, forms.linear.shape) @ squares.T
     rows[:, :2] += forms.linear @ flights.T
     if price.any():

@@ -1,4 +1,4 @@
-"""Solve for one rate, to a proven optimum, in any regime."""
+"""Choose the method for a single rate, by the kind of demand, the fares and the fleet."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from network.arrays import Array
 
 
 def solve_one_rate(market: Market, goal: Goal) -> Incumbent:
-    """Search every piece that can win, so the optimum found is also the bound."""
+    """Find the best rate and a bound. With linear demand the search is exact, so the two agree."""
     if not market.is_linear:
         return solve_independent_routes(market, goal)
     best, cuts = best_point(_pieces(market, goal))
@@ -27,6 +27,12 @@ def solve_one_rate(market: Market, goal: Goal) -> Incumbent:
 
 
 def _pieces(market: Market, goal: Goal) -> Pieces:
+    """The measures and the total fees as piecewise quadratics in the rate, for linear demand.
+
+    Without cross effects a higher rate means fewer flights, so the fleet can be full only at the
+    lowest rates. Those are traced, and the rest are found by sorting.
+    """
+
     def measures(totals: Totals) -> list[Array]:
         return [*goal.scaled(market, totals), totals.fees]
 

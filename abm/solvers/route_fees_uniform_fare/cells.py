@@ -1,7 +1,9 @@
-"""Ranges of the fare rate p, each with quadratics in p that the total fees stay between.
+"""The master problem's feasible set: intervals of the fare rate p, with limits on the total fees.
 
-A cell is part of an arc, or a single kink. A new limit splits a cell where it crosses the old one,
-so the search branches on p just where the limit that binds changes.
+A cell is an interval within one arc of the airlines' profit (see `ProfitArcs`), or the single point
+at a kink between arcs. On it, each limit on the total fees T(p) is one quadratic in p. A new cut
+splits a cell where it crosses the old limit, so the search branches on p just where the binding cut
+changes.
 """
 
 from dataclasses import dataclass, fields, replace
@@ -15,39 +17,53 @@ from network.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """The last four fields are polynomials in p, of shape (3, cells).
+    """A set of cells, held as arrays whose last axis runs over them.
 
-    The total weight on open routes lies between `least` and `most`, and T(p) between `low` and
-    `high`. Each method takes the sum of money that counts as `rounding`, and errs on the safe side.
+    The last four fields are polynomials in p, of shape (3, cells). The methods that add a
+    constraint relax it by `rounding`, so that rounding error never cuts off a feasible point.
+
+    Attributes:
+        start: The lowest fare rate in each cell.
+        end: The highest, which equals `start` at a kink.
+        arc: The index of the cell's arc.
+        first_open: How many routes are closed, in the order of rising choke rate.
+        min_slope: The least total fee slope on open routes that makes p a local optimum.
+        max_slope: The greatest. The two differ only at a kink.
+        min_fees: The lower limit on T(p).
+        max_fees: The upper limit on T(p).
     """
 
     start: Array
     end: Array
     arc: Array
     first_open: Array
-    least: Array
-    most: Array
-    low: Array
-    high: Array
+    min_slope: Array
+    max_slope: Array
+    min_fees: Array
+    max_fees: Array
 
     def take(self, chosen: Array) -> "Cells":
         """The cells that a mask or a list of positions picks."""
         return Cells(*(getattr(self, field.name)[..., chosen] for field in fields(self)))
 
-    def stay(self, cell: int, fare_rate: float) -> FareRateTarget:
-        """What holds the airlines at a fare rate within one cell."""
-        least, most = (evaluate(weight[:, cell], fare_rate) for weight in (self.least, self.most))
-        return FareRateTarget(fare_rate, int(self.first_open[cell]), float(least), float(most))
+    def target_at(self, cell: int, fare_rate: float) -> FareRateTarget:
+        """The subproblem's data at a fare rate within one cell."""
+        min_slope, max_slope = (
+            evaluate(slope[:, cell], fare_rate) for slope in (self.min_slope, self.max_slope)
+        )
+        return FareRateTarget(
+            fare_rate, int(self.first_open[cell]), float(min_slope), float(max_slope)
+        )
 
     def at_most(self, limit: Array, rounding: float) -> "Cells":
         """These cells with one more upper limit on T(p)."""
-        cells, parent, tighter = self._split(limit - self.high, rounding)
-        return replace(cells, high=np.where(tighter, limit[:, parent], cells.high))
+        cells, parent, tighter = self._split(limit - self.max_fees, rounding)
+        return replace(cells, max_fees=np.where(tighter, limit[:, parent], cells.max_fees))
 
     def at_least(self, limit: Array, rounding: float) -> "Cells":
         """These cells with one more lower limit on T(p)."""
-        cells, parent, tighter = self._split(self.low - limit, rounding)
-        return replace(cells, low=np.where(tighter, limit[:, parent], cells.low))
+        cells, parent, tighter = self._split(self.min_fees - limit, rounding)
+        return replace(cells, min_fees=np.where(tighter, limit[:, parent], cells.min_fees))
 
     def where(self, slack: Array, rounding: float) -> "Cells":
         """The parts of these cells in which a polynomial is not negative."""

@@ -1,4 +1,8 @@
-"""Try the fare rate with the highest bound, tighten the bound there, and repeat."""
+"""The cutting-plane loop for a fee per route under a uniform fare.
+
+Each iteration takes the fare rate that is best in the master problem, solves the subproblem there
+for feasible fees, and adds the cuts that result. With cross effects there is only a heuristic.
+"""
 
 from dataclasses import replace
 
@@ -12,30 +16,30 @@ from abm.solvers.branch_and_bound import BranchAndBound, Node
 from abm.solvers.golden_section import scan
 from abm.solvers.incumbent import Incumbent, Rank
 from abm.solvers.one_rate.search import solve_one_rate
-from abm.solvers.piecewise_quadratic import NOISE, best_point
+from abm.solvers.piecewise_quadratic import TOLERANCE, best_point
 from abm.solvers.route_fees_uniform_fare.cells import Cells
 from abm.solvers.route_fees_uniform_fare.fee_allocation import FeeAllocation
 from abm.solvers.route_fees_uniform_fare.relaxation import Relaxation
 
-CLOSED_GAP = 1e-12  # far past a proof, since the rates err by the root of the gap
+CLOSED_GAP = 1e-12  # far below what a proof needs, since the rates err by the gap's square root
 MAX_TRIALS = 200
 GRID = 160  # fare rates tried under cross effects, besides the kinks
 
 
 def solve_route_fees_uniform_fare(market: Market, goal: Goal) -> Incumbent:
-    """Find the best fee on each route under a mean fare rate."""
+    """Find the best fee on each route when every fare is block hours × one fare rate."""
     incumbent = Incumbent(market, goal)
     incumbent.evaluate(np.zeros(market.size))
     if market.lines.matrix is None:
         _branch_and_cut(incumbent)
     else:
-        _search_linked(incumbent)
-    _lower_idle_fees(incumbent)
+        _search_with_cross_effects(incumbent)
+    _lower_closed_route_fees(incumbent)
     return incumbent
 
 
 def _branch_and_cut(incumbent: Incumbent) -> None:
-    """Tighten the relaxation until fees attain its optimum, or rounding leaves nothing to cut."""
+    """Add cuts until feasible fees attain the master problem's bound, or a trial point repeats."""
     market = incumbent.market
     allocation = FeeAllocation(market)
     relaxation = Relaxation(allocation, incumbent.goal)
@@ -48,29 +52,33 @@ def _branch_and_cut(incumbent: Incumbent) -> None:
         best, cuts = best_point(pieces)
         incumbent.cuts += cuts
         if best.value == -np.inf or (
-            (trial := (cells.stay(best.piece, best.point), best.fees)) in tried
+            (trial := (cells.target_at(best.piece, best.point), best.fees)) in tried
         ):
             return [Node(best.value)]
         tried.add(trial)
-        allocated = allocation.best_for(*trial)
+        allocated = allocation.fees_for(*trial)
         incumbent.evaluate(allocated.fees)
         # Among equally good fees the least win, so the total must be attained too.
-        overcharged = incumbent.best.totals.fees - best.fees if incumbent.best else np.inf
-        if incumbent.within(best.value, CLOSED_GAP) and overcharged <= NOISE * market.money_scale:
+        excess_fees = incumbent.best.totals.fees - best.fees if incumbent.best else np.inf
+        if (
+            incumbent.within(best.value, CLOSED_GAP)
+            and excess_fees <= TOLERANCE * market.money_scale
+        ):
             return [Node(best.value)]
-        hopeful = cells.take(pieces.bounds() > incumbent.value - NOISE)
-        return [Node(best.value, relaxation.tightened(hopeful, best.point, allocated))]
+        promising = cells.take(pieces.bounds() > incumbent.value - TOLERANCE)
+        return [Node(best.value, relaxation.tightened(promising, best.point, allocated))]
 
     tree = BranchAndBound([Node(np.inf, relaxation.whole())], MAX_TRIALS)
     tree.search(cut, is_settled=lambda bound: False)
     incumbent.bound = max(tree.bound, incumbent.value)
 
 
-def _search_linked(incumbent: Incumbent) -> None:
-    """Under cross effects T need not be convex, so there are only guesses, and no bound.
+def _search_with_cross_effects(incumbent: Incumbent) -> None:
+    """A heuristic for cross effects, under which the total fees need not be convex in p.
 
-    They are the best rate per hour, and the corners of independent routes that behave as the
-    linked ones do until one closes.
+    It tries the best rate per block hour. It then drops the cross effects, in such a way that
+    demand is the same until a route closes, and tries that market's subproblem over a grid of fare
+    rates. It gives no bound.
     """
     market, goal = incumbent.market, incumbent.goal
     demand, hours, tariff = market.lines, market.airlines.block_hours, market.tariff
@@ -81,8 +89,10 @@ def _search_linked(incumbent: Incumbent) -> None:
     if found := solve_one_rate(replace(market, tariff=hourly), goal).best:
         incumbent.evaluate(found.fees)
 
-    unlinked = replace(market, demand=LinearDemand(demand.intercept, demand.matrix @ hours / hours))
-    allocation = FeeAllocation(unlinked)
+    independent = replace(
+        market, demand=LinearDemand(demand.intercept, demand.matrix @ hours / hours)
+    )
+    allocation = FeeAllocation(independent)
     relaxation = Relaxation(allocation, goal)
     cells = relaxation.whole()
     pieces = relaxation.pieces(cells)
@@ -96,23 +106,28 @@ def _search_linked(incumbent: Incumbent) -> None:
         distance = np.abs(np.clip(fare_rate, cells.start, cells.end) - fare_rate)
         cell = int(np.flatnonzero(distance == distance.min())[-1])
         fare_rate = float(np.clip(fare_rate, cells.start[cell], cells.end[cell]))
-        wanted = evaluate(pieces.rows[-1, :, cell], fare_rate)
-        return incumbent.evaluate(allocation.best_for(cells.stay(cell, fare_rate), wanted).fees)
+        total_fees = evaluate(pieces.rows[-1, :, cell], fare_rate)
+        return incumbent.evaluate(
+            allocation.fees_for(cells.target_at(cell, fare_rate), total_fees).fees
+        )
 
     rank_at(relaxed.point)
     if not incumbent.within(relaxed.value, 1e-9):
-        hopeful = pieces.take(pieces.bounds() > incumbent.value)
-        even = np.linspace(hopeful.start.min(), hopeful.end.max(), GRID)
-        scan(rank_at, np.concatenate([even, hopeful.start, hopeful.end, [relaxed.point]]).tolist())
+        promising = pieces.take(pieces.bounds() > incumbent.value)
+        even = np.linspace(promising.start.min(), promising.end.max(), GRID)
+        scan(
+            rank_at,
+            np.concatenate([even, promising.start, promising.end, [relaxed.point]]).tolist(),
+        )
 
 
-def _lower_idle_fees(incumbent: Incumbent) -> None:
-    """Bring the fees of closed routes down to their break-even, if the outcome stays the same."""
+def _lower_closed_route_fees(incumbent: Incumbent) -> None:
+    """Lower each closed route's fee to its closing fee, if that leaves the objective as high."""
     best, market = incumbent.best, incumbent.market
     if best is None:
         return
-    modest = Incumbent(market, incumbent.goal)
+    trial = Incumbent(market, incumbent.goal)
     lowered = np.minimum(best.rates, np.maximum(market.closing_fee, 0.0))
-    modest.evaluate(np.where(best.flights > 0, best.rates, lowered))
-    if modest.value >= incumbent.value - 1e-14:
-        incumbent.best = modest.best
+    trial.evaluate(np.where(best.flights > 0, best.rates, lowered))
+    if trial.value >= incumbent.value - 1e-14:
+        incumbent.best = trial.best
