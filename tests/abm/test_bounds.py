@@ -70,11 +70,11 @@ def test_control_values_lie_above_every_measure_across_a_triangle(seed, cross):
     market, rng = random_market(seed, "faa", cross=cross, size=6), np.random.default_rng(seed)
     goal = Goal.of(market)
     reach = np.median(market.closing_fee / market.airlines.block_hours).clip(0) * rng.random(2) * 2
-    corners = reach * (rng.random((8, 1, 2)) + rng.random((8, 3, 2)) * rng.random((8, 1, 1)))
-    controls, _ = RouteFares(market, goal).controls(Triangles(corners, np.zeros(8, dtype=int)))
+    vertices = reach * (rng.random((8, 1, 2)) + rng.random((8, 3, 2)) * rng.random((8, 1, 1)))
+    controls, _ = RouteFares(market, goal).controls(Triangles(vertices, np.zeros(8, dtype=int)))
     for triangle, points in enumerate(rng.dirichlet(np.ones(3), (8, 6))):
         for w in points:
-            true = measures(market, goal, respond(market, w @ corners[triangle]).totals)
+            true = measures(market, goal, respond(market, w @ vertices[triangle]).totals)
             assert (
                 controls[:, triangle] @ [*w * w, *2 * w * w[NEXT]] >= np.array(true) - 1e-12
             ).all()
@@ -90,7 +90,7 @@ def test_the_bound_on_two_rates_holds_when_it_is_told_of_no_answer(seed, fares, 
     assert found.within(found.bound, 1e-4)
     monkeypatch.setattr(triangles_bound, "MAX_TRIANGLES", 600)
     assert (
-        triangles_bound.bound_two_rates(Incumbent(market, goal), lambda corners: None)
+        triangles_bound.bound_two_rates(Incumbent(market, goal), lambda vertices: None)
         >= found.value - 1e-12
     )
 

@@ -1,11 +1,13 @@
-"""A bound for two rates, by branching on their mix and level.
+"""Two rates, by a search over their ratio and simplicial branch and bound in their plane.
 
-The plane of the rates is cut into triangles. On a triangle each measure is at most some quadratic,
-and a quadratic is a weighted mean of six control values, with weights that depend only on the
-point. The objective and the floors share those weights, so a tiny linear programme bounds the one
-under the others. Its error falls with the square of the triangle's size.
+At a fixed ratio the problem has one rate, and is solved exactly. To bound all other ratios, the
+plane of the rates is cut into triangles. On a triangle each measure has a quadratic overestimator.
+In Bernstein form, that is a weighted mean of six control values, with weights that depend only on
+the point. The objective and the floors share those weights, so a tiny linear programme bounds the
+objective subject to the floors. Its error falls with the square of the triangle's size.
 
-- `triangles` has the geometry and that programme.
-- `route_fares` and `mean_fare` find the control values, for each way of setting fares.
-- `search` halves the triangles that could still beat the best rates known.
+- `search` is the entry point, and searches the ratio.
+- `bound` runs the branch and bound, and points to the ratios worth trying.
+- `triangles` has the geometry and the linear programme.
+- `route_fares` and `uniform_fare` find the control values, for each way of setting fares.
 """

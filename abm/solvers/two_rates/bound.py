@@ -1,4 +1,4 @@
-"""Bound the goal over two rates, by branch and bound on triangles in their plane."""
+"""An upper bound over two rates, by simplicial branch and bound with longest-edge bisection."""
 
 from collections.abc import Callable, Iterator
 
@@ -11,17 +11,23 @@ from abm.solvers.two_rates.triangles import Triangles, highest_under_floors
 from abm.solvers.two_rates.uniform_fare import UniformFare
 from network.arrays import Array
 
-CLOSED_GAP = 5e-7  # a triangle that cannot improve on the best by more is done
+CLOSED_GAP = 5e-7  # a triangle is pruned once its bound is within this relative gap of the best
 MAX_TRIANGLES = 20_000
 MAX_WORK = 1_000_000  # triangles × routes
-MIN_TRIANGLES = 200  # so few would bound no better than a fee per route does
-BATCHES = 64  # a batch holds no more than this fraction of the triangles allowed
+MIN_TRIANGLES = 200  # fewer would bound no better than relaxing to a fee per route does
+BATCHES = 64  # the triangles allowed are bounded in about this many vectorised batches
 
-_Triangle = tuple[Array, int]  # its corners and its state
+_Triangle = tuple[Array, int]  # its vertices and its regime
 
 
 def bound_two_rates(incumbent: Incumbent, try_within: Callable[[Array], object]) -> float:
-    """Bound the goal over all rates. `try_within` is to try a mix that crosses a triangle."""
+    """Return an upper bound on the scaled objective, or +∞ if the network is too large.
+
+    Args:
+        incumbent: The best solution so far, against which triangles are pruned.
+        try_within: Called with the vertices, of shape (3, 2), of each batch's most promising
+            triangle. It should try to improve the incumbent with a ratio of rates that crosses it.
+    """
     market = incumbent.market
     budget = min(MAX_TRIANGLES, MAX_WORK // market.size)
     if budget < MIN_TRIANGLES:
@@ -37,11 +43,11 @@ def bound_two_rates(incumbent: Incumbent, try_within: Callable[[Array], object])
         controls, lengths = relaxation.controls(triangles)
         bounds = np.minimum(highest_under_floors(controls), inherited)
         if not is_settled(bounds.max()):
-            try_within(triangles.corners[bounds.argmax()])
-        hopeful = np.array([not is_settled(bound) for bound in bounds.tolist()])
-        yield Node(float(bounds[~hopeful].max(initial=-np.inf)))
-        halves = triangles.take(hopeful).halved(lengths[hopeful].argmax(axis=1))
-        yield from map(Node, 2 * bounds[hopeful].tolist(), zip(*halves, strict=True))
+            try_within(triangles.vertices[bounds.argmax()])
+        promising = np.array([not is_settled(bound) for bound in bounds.tolist()])
+        yield Node(float(bounds[~promising].max(initial=-np.inf)))
+        halves = triangles.take(promising).halved(lengths[promising].argmax(axis=1))
+        yield from map(Node, 2 * bounds[promising].tolist(), zip(*halves, strict=True))
 
     roots = (Node(np.inf, triangle) for triangle in zip(*relaxation.whole(), strict=True))
     tree = BranchAndBound(roots, budget)
