@@ -1,4 +1,8 @@
-"""A demand line for each route, fitted to the fares and flights that the provider has seen."""
+"""The learning provider's estimate of linear demand, from secants through the points that it saw.
+
+A point is a route's fare and planned passengers in one round. The fit is exact interpolation rather
+than regression, since the airlines' plans lie on the demand line.
+"""
 
 import numpy as np
 
@@ -6,16 +10,25 @@ from abm.agents.provider_view import Observation
 from abm.economics.demand import Demand, LinearDemand
 from network.arrays import Array
 
-MIN_MOVE = 1e-8  # a smaller relative change of fare says nothing about the slope
-AGREEMENT = 1e-3
+MIN_FARE_CHANGE = 1e-8  # a smaller relative change of fare says nothing about the slope
+SECANT_TOLERANCE = 1e-3  # two secants agree if they differ by at most this share
 
 
 class Belief:
-    """Each line passes through the route's latest point, so older data shapes only its slope.
+    """An estimated demand line for each route, through that route's latest point.
 
-    Two points cannot tell a response to the fare from a shift in demand, so a slope is accepted
-    once three points in a row line up. A point off an accepted line means that the market has
-    grown or shrunk: the line is scaled to fit, and the points before it count no longer.
+    Two points cannot tell a movement along the line from a shift of it, which is the identification
+    problem. So a slope is accepted only once three successive points are collinear. A point off an
+    accepted line means that the market has grown or shrunk, and the line is scaled to fit.
+
+    Attributes:
+        slope: By route, the passengers lost per unit of fare. It starts at `prior_slopes`.
+        fare: The fare at the latest usable point, or NaN before there is one.
+        passengers: The planned passengers there.
+        secant: The slope between the last two points with different fares.
+        fitted: A mask of the routes on which a slope has been accepted.
+        max_choke: An upper bound on a closed route's choke fare, or ∞.
+        may_wait: Whether flights that are held back by their limit on change will catch up.
     """
 
     def __init__(self, prior_slopes: Array, may_wait: bool = True) -> None:
@@ -24,48 +37,56 @@ class Belief:
         self.slope = prior_slopes.copy()
         self.fare, self.passengers, self.secant = unknown, unknown, unknown
         self.fitted = np.zeros(len(prior_slopes), dtype=bool)
-        self.closed_at = np.full(len(prior_slopes), np.inf)
+        self.max_choke = np.full(len(prior_slopes), np.inf)
 
     def update(self, seen: Observation) -> None:
-        """Refit to one more round."""
+        """Update the lines with one round. Routes that are closed or held back give no point."""
         passengers = seen.flights * seen.market.load
         usable = (seen.flights > 0) & ~seen.held_back
         rise = seen.fares - self.fare
-        moved = usable & (np.abs(rise) > MIN_MOVE * seen.fares)
+        moved = usable & (np.abs(rise) > MIN_FARE_CHANGE * seen.fares)
         secant = np.divide(self.passengers - passengers, rise, out=np.nan * rise, where=moved)
-        lined_up = (secant > 0) & (np.abs(secant - self.secant) <= AGREEMENT * secant)
+        collinear = (secant > 0) & (np.abs(secant - self.secant) <= SECANT_TOLERANCE * secant)
 
         expected = self.passengers - self.slope * rise
-        surprised = usable & (np.abs(passengers - expected) > 1e-11 * self.slope * seen.fares)
-        shifted = surprised & self.fitted & ~lined_up & (expected > 1e-6 * self.passengers)
+        mispredicted = usable & (np.abs(passengers - expected) > 1e-11 * self.slope * seen.fares)
+        shifted = mispredicted & self.fitted & ~collinear & (expected > 1e-6 * self.passengers)
         scale = np.divide(passengers, expected, out=np.ones_like(rise), where=shifted)
-        self.slope = np.where(surprised & lined_up, secant, self.slope * scale)
+        self.slope = np.where(mispredicted & collinear, secant, self.slope * scale)
 
-        self.fitted = self.fitted | lined_up
+        self.fitted = self.fitted | collinear
         self.secant = np.where(moved, secant, self.secant)
         self.fare = np.where(usable, seen.fares, self.fare)
         self.passengers = np.where(usable, passengers, self.passengers)
-        ends_below = np.minimum(self.closed_at, _fares_refused(seen))
-        self.closed_at = np.where(seen.flights > 0, np.inf, ends_below)
+        choke_bound = np.minimum(self.max_choke, _choke_bounds(seen))
+        self.max_choke = np.where(seen.flights > 0, np.inf, choke_bound)
 
     def needs_time(self, last: Observation) -> bool:
-        """Whether slow flights hid the response on some route whose slope is still unknown."""
+        """Whether to wait, since the limit on changes in flights hid a slope that is unknown."""
         return self.may_wait and bool((last.held_back & ~self.fitted).any())
 
     def demand(self) -> Demand:
-        """The believed demand. A route never seen open is given the benefit of the doubt."""
-        choke = np.fmin(self.fare + self.passengers / self.slope, self.closed_at)
+        """The estimated demand.
+
+        A route that was never seen open is given the highest choke fare that its closure allows, or
+        no demand if there is no such bound.
+        """
+        choke = np.fmin(self.fare + self.passengers / self.slope, self.max_choke)
         return LinearDemand(self.slope * np.where(np.isfinite(choke), choke, 0.0), self.slope)
 
 
-def _fares_refused(seen: Observation) -> Array:
-    """For each route, a fare that its demand must end below if it was closed."""
+def _choke_bounds(seen: Observation) -> Array:
+    """By route, the upper bound on the choke fare that would follow from its being closed.
+
+    Under a uniform fare it is the fare that the route would have had. Otherwise it is the airlines'
+    break-even fare, or ∞ if the fleet is full.
+    """
     market, flown = seen.market.supply, (seen.flights > 0) & ~seen.held_back
     if market.airlines.fares == "mean_rate" and flown.any():
-        refused: Array = (seen.fares / market.airlines.block_hours)[
+        uniform_fares: Array = (seen.fares / market.airlines.block_hours)[
             flown
         ].max() * market.airlines.block_hours
-        return refused
+        return uniform_fares
     if market.airlines.block_hours @ seen.flights >= market.airlines.fleet_hours * (1 - 1e-9):
         return np.full(market.size, np.inf)  # It may only have lost its aircraft to a better route.
     break_even: Array = (seen.planned_cost + market.taxes.per_passenger * market.airlines.load) / (

@@ -1,9 +1,11 @@
-"""Demand curves read from the airlines' fares, by a provider that knows how they are set.
+"""The learning provider's estimate of demand, from inverting the airlines' pricing rule.
 
-Two points of traffic give no slope where demand is curved, or where airlines are still working out
-the size of the market. Fares do. With w the airlines' cost per passenger over τ, N competitors
-set fare − w = fare/(N·e), which gives the elasticity, and pass on N/(N + δ) of a change in w, which
-gives the curvature.
+Secants through observed traffic give no slope where demand is curved, or where airlines are still
+learning the size of the market. Markups do. Let w be the airlines' cost per passenger divided by τ,
+the share of a fare that they keep. With N Cournot competitors:
+
+- The Lerner index (fare − w)/fare equals 1/(N·e), which gives the elasticity e.
+- The pass-through of a change in w to the fare is N/(N + δ), which gives the curvature δ.
 """
 
 from dataclasses import replace
@@ -14,32 +16,33 @@ from abm.agents.provider_view import Observation
 from abm.economics.demand import CurvedDemand, Demand, LinearDemand, by_route, fare_by_route
 from network.arrays import Array
 
-MIN_MOVE = 1e-8  # a smaller relative change of fare says nothing about the curvature
+MIN_FARE_CHANGE = 1e-8  # a smaller relative change of fare says nothing about the curvature
 
 
 class Markups:
-    """Each curve passes through its market's latest fare and planned passengers.
+    """An estimated demand curve for each market, through its latest fare and planned passengers.
 
-    Until fares have moved the curvature is unknown, and the belief is lines with the prior slopes.
+    All curves share one curvature. It is unknown until some fare has changed, and until then the
+    estimate is straight lines with `prior_slopes`, in passengers per unit of fare by route.
     """
 
     def __init__(self, prior_slopes: Array) -> None:
         self.prior_slopes = prior_slopes
         self.curves: CurvedDemand | None = None
         self.last_fares = self.last_costs = np.zeros(0)
-        self.largest_move = MIN_MOVE
+        self.largest_change = MIN_FARE_CHANGE
 
     @property
     def fitted(self) -> Array:
-        """Whether the prior has been dropped, which happens on all routes at once."""
-        return np.array(self.largest_move > MIN_MOVE)
+        """Whether the curvature has been estimated, which replaces the prior on every route."""
+        return np.array(self.largest_change > MIN_FARE_CHANGE)
 
     def needs_time(self, last: Observation) -> bool:
-        """Never, since fares respond at once."""
+        """Whether to wait for more data. There is never a need, since fares respond at once."""
         return False
 
     def update(self, seen: Observation) -> None:
-        """Refit to one more round."""
+        """Update the curves with one round's fares, costs and flights."""
         market, airlines = seen.market.supply, seen.market.supply.airlines
         costs = (
             seen.planned_cost / airlines.load + market.taxes.per_passenger
@@ -60,22 +63,22 @@ class Markups:
         planned = share * seen.flights * airlines.load
         elasticity = fares / (airlines.competitors * (fares - costs))
 
-        # A market that is closed against expectation is taken to end just at this cost.
-        ending = np.maximum(costs, 1e-9)
-        surprising = ~is_open & (before.fare_at(np.array(before.end)) > ending * (1 + 1e-9))
+        # A market that is unexpectedly closed is given a choke fare equal to this cost.
+        choke = np.maximum(costs, 1e-9)
+        unexpectedly_closed = ~is_open & (before.fare_at(np.array(before.end)) > choke * (1 + 1e-9))
 
-        def updated(shown: Array, doubtful: Array | float, earlier: Array | float) -> Array:
-            return np.where(usable, shown, np.where(surprising, doubtful, earlier))
+        def updated(observed: Array, if_closed: Array | float, earlier: Array | float) -> Array:
+            return np.where(usable, observed, np.where(unexpectedly_closed, if_closed, earlier))
 
         self.curves = CurvedDemand(
-            updated(planned, self.prior_slopes * ending / 2, before.passengers),
-            updated(fares, ending / 2, before.fare),
+            updated(planned, self.prior_slopes * choke / 2, before.passengers),
+            updated(fares, choke / 2, before.fare),
             updated(elasticity, -before.end, before.elasticity),
             before.curvature,
         )
 
     def demand(self) -> Demand:
-        """The believed demand."""
+        """The estimated demand."""
         assert self.curves is not None  # Round 0 has been seen.
         curves = replace(self.curves, fare=np.nan_to_num(self.curves.fare, posinf=1.0))
         if not self.fitted:
@@ -88,16 +91,20 @@ class Markups:
     def _curvature(
         self, before: CurvedDemand, fares: Array, costs: Array, competitors: Array | float
     ) -> float:
-        """From the largest change of a fare so far, which has the least rounding in it."""
+        """Estimate δ from the pass-through in the largest relative change of a fare so far.
+
+        The largest change has the least rounding error. A round with none larger leaves δ as it
+        was.
+        """
         if not self.last_fares.size:
             return before.curvature
-        moves = np.nan_to_num(np.abs(fares / self.last_fares - 1))
-        if moves.max() <= self.largest_move:
+        changes = np.nan_to_num(np.abs(fares / self.last_fares - 1))
+        if changes.max() <= self.largest_change:
             return before.curvature
-        self.largest_move = float(moves.max())
-        rise = np.where(moves > 0, fares - self.last_fares, np.nan)
+        self.largest_change = float(changes.max())
+        rise = np.where(changes > 0, fares - self.last_fares, np.nan)
         curvature = float(
-            (competitors * ((costs - self.last_costs) / rise - 1)).flat[moves.argmax()]
+            (competitors * ((costs - self.last_costs) / rise - 1)).flat[changes.argmax()]
         )
-        rounding = 1e-13 * float(np.max(competitors)) / self.largest_move
+        rounding = 1e-13 * float(np.max(competitors)) / self.largest_change
         return 1.0 if abs(curvature - 1) < rounding else max(0.0, curvature)
