@@ -58,7 +58,7 @@ def test_it_agrees_on_the_papers_own_problem_52_to_55():
 
 
 def test_the_airlines_return_is_convex_where_the_paper_says_concave():
-    airlines = PaperForm(case("paper-public-route").market).forms[-1]
+    airlines = PaperForm(case("paper-public-route").market).quadratics[-1]
     assert np.linalg.eigvalsh(airlines[1:, 1:]).min() > 0
 
 

@@ -57,23 +57,27 @@ def two_route_market(ownership: Ownership) -> Market:
 
 
 def two_route_figure(ownership: Ownership, path: Target = None) -> Figure:
-    """Both floors, the level lines, the optimum, and the ellipsoids of the last pass."""
+    """Draw the plane of the two fees, and save the figure if a `path` is given.
+
+    It shows both floors, the objective's contours, the optimum, and the ellipsoids of the last
+    iteration of the convex-concave procedure.
+    """
     market = two_route_market(ownership)
     form = PaperForm(market)
-    passes: dict[int, list[Array]] = defaultdict(list)
+    iterations: dict[int, list[Array]] = defaultdict(list)
 
-    def watch(number: int, region: Ellipsoid) -> None:
-        passes[number].append(form.scale * _outline(region))
+    def record(number: int, region: Ellipsoid) -> None:
+        iterations[number].append(form.scale * _outline(region))
 
-    best = form.solve(watch).point
+    best = form.solve(record).point
     assert best is not None
-    outlines = passes[max(passes)]
+    outlines = iterations[max(iterations)]
 
     x, y = np.meshgrid(*(np.linspace(0, 0.62 * fee, 240) for fee in market.closing_fee))
     grid = np.stack([np.ones_like(x), x / form.scale, y / form.scale], axis=-1)
-    floors = PaperForm(two_route_market("public")).forms[1:]
+    floors = PaperForm(two_route_market("public")).quadratics[1:]
     objective, provider, airlines = (
-        ((grid @ matrix) * grid).sum(axis=-1) for matrix in (form.forms[0], *floors)
+        ((grid @ matrix) * grid).sum(axis=-1) for matrix in (form.quadratics[0], *floors)
     )
     public = ownership == "public"
 
@@ -125,7 +129,7 @@ def two_route_figure(ownership: Ownership, path: Target = None) -> Figure:
 
 
 def _outline(region: Ellipsoid) -> Array:
-    """The ellipsoid's shadow on the plane of the two fees."""
+    """The boundary of the ellipsoid's projection on the plane of the fees, of shape (points, 2)."""
     directions, lengths, _ = np.linalg.svd(region.axes[:2], full_matrices=False)
     angle = np.linspace(0, 2 * np.pi, 120)
     points: Array = (

@@ -9,10 +9,10 @@ from network.arrays import Array
 
 
 def lmi_oracle(cost: Array, inequalities: Sequence[Array]) -> Oracle:
-    """The oracle for: minimise cost·z with M₀ + Σ zᵢMᵢ ⪰ 0 for each inequality.
+    """The cutting-plane oracle for minimising cost·z, with M₀ + Σ zᵢMᵢ ⪰ 0 for each inequality.
 
-    An inequality has shape (variables + 1, k, k). Where one fails, the eigenvector u of its
-    lowest eigenvalue gives the cut −uᵀMᵢu of [89], and that eigenvalue gives its depth.
+    An inequality has shape (variables + 1, k, k). Where one fails, the eigenvector u of its lowest
+    eigenvalue gives the cut −uᵀMᵢu of [89], and that eigenvalue gives its depth.
     """
 
     def oracle(point: Array) -> Cut:

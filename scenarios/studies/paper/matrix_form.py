@@ -1,9 +1,10 @@
-"""The paper's own form of the problem [52–59, 70–78], solved as matrix inequalities.
+"""The paper's own formulation [52–59, 70–78], solved as linear matrix inequalities (LMIs).
 
-The paper takes every route to be open and the fleet to be slack. Flights and fares are then
-affine in the rates z, and each return is one quadratic zᵀNz + M·z + c. The provider's floor is a
-matrix inequality if its N is negative semidefinite. The airlines' return is convex, so its floor
-is replaced by a tangent, which lies below it, and the solve is repeated from each answer.
+The paper takes every route to be open and the fleet to be slack. Flights and fares are then affine
+in the rates z, and each return is one quadratic zᵀNz + M·z + c. The provider's floor is an LMI if
+its N is negative semidefinite. The airlines' return is convex, so their floor is not. The
+convex-concave procedure handles it: replace that return by its tangent, which lies below it, solve
+by the ellipsoid method, and repeat from the answer.
 """
 
 from collections.abc import Callable
@@ -22,16 +23,20 @@ from scenarios.studies.paper.lmi import lmi_oracle, quadratic_as_lmi
 
 
 class PaperForm:
-    """Each of `forms` is a symmetric matrix Q with the value (1, x)ᵀQ(1, x), where z = scale·x.
+    """The provider's problem as quadratics in the scaled rates x = z/`scale`.
 
-    The first is the objective and the others are the floors' slack. Raises ValueError if the
-    market is outside the paper's assumptions at zero rates.
+    Raises ValueError unless every route is open and the fleet is slack at zero rates.
+
+    Attributes:
+        quadratics: The objective and then each floor's slack. Each is a symmetric matrix Q of shape
+            (rates + 1, rates + 1), whose value is (1, x)ᵀQ(1, x).
+        flights: The flights at x = 0 and then their slope in each x, of shape (rates + 1, routes).
     """
 
     def __init__(self, market: Market) -> None:
         count = len(market.tariff.pattern)
-        free = respond(market, np.zeros(count))
-        if not free.flights.all() or free.fleet_price:
+        at_zero = respond(market, np.zeros(count))
+        if not at_zero.flights.all() or at_zero.fleet_price:
             raise ValueError("the paper's form needs every route open and the fleet slack")
         most_units = max(
             market.tariff.fees(row).max() - np.min(market.tariff.base) for row in np.eye(count)
@@ -42,8 +47,8 @@ class PaperForm:
         fees, fares, self.flights = (
             np.array(
                 [
-                    getattr(free, name),
-                    *((getattr(r, name) - getattr(free, name)) / step for r in moved),
+                    getattr(at_zero, name),
+                    *((getattr(r, name) - getattr(at_zero, name)) / step for r in moved),
                 ]
             )
             for name in ("fees", "fares", "flights")
@@ -70,33 +75,40 @@ class PaperForm:
                 np.array([market.lines.fare_drop(q) for q in passengers]) / 2, passengers
             ),
         )
-        self.forms: list[Array] = Goal.of(market).scaled(market, totals)
+        self.quadratics: list[Array] = Goal.of(market).scaled(market, totals)
 
-    def solve(self, watch: Callable[[int, Ellipsoid], None] | None = None) -> Result:
+    def solve(self, callback: Callable[[int, Ellipsoid], None] | None = None) -> Result:
         """Return the rates as the result's point, which is None if no feasible ones are found.
 
-        Raises ValueError if the provider's return is not concave. `watch` sees the number of
-        each pass, and its ellipsoid in x before each cut.
+        Raises ValueError if the provider's return is not concave. Before each cut, `callback` is
+        given the iteration of the convex-concave procedure and the current ellipsoid in x.
         """
-        near = np.zeros(len(self.flights) - 1)
-        for attempt in range(200):
-            result = self._solve_near(near, partial(watch, attempt) if watch else None)
+        current = np.zeros(len(self.flights) - 1)
+        for iteration in range(200):
+            result = self._solve_linearised(
+                current, partial(callback, iteration) if callback else None
+            )
             if result.point is None:
                 return result
-            previous, near = near, result.point[: len(near)]
-            if np.abs(near - previous).max() <= 1e-7:
+            previous, current = current, result.point[: len(current)]
+            if np.abs(current - previous).max() <= 1e-7:
                 break
-        return replace(result, point=near * self.scale)
+        return replace(result, point=current * self.scale)
 
-    def _solve_near(self, near: Array, watch: Callable[[Ellipsoid], None] | None) -> Result:
-        objective, *floors, airlines = self.forms
-        count, anchor = len(near), np.append(1.0, near)
+    def _solve_linearised(
+        self, current: Array, callback: Callable[[Ellipsoid], None] | None
+    ) -> Result:
+        """Solve the convex problem in which the airlines' floor is linearised at x = `current`."""
+        objective, *floors, airlines = self.quadratics
+        count, anchor = len(current), np.append(1.0, current)
         curved = self.market.providers.ownership[0] != "public"
-        size = count + curved  # A curved objective needs its level w as one more variable [78].
+        size = count + curved  # A quadratic objective needs an epigraph variable w [78].
 
-        def concave(form: Array, level: float = 0.0) -> Array:
-            slopes = np.append(2 * form[0, 1:], [level] * curved)
-            return quadratic_as_lmi(np.pad(form[1:, 1:], (0, size - count)), slopes, form[0, 0])
+        def concave(quadratic: Array, level: float = 0.0) -> Array:
+            slopes = np.append(2 * quadratic[0, 1:], [level] * curved)
+            return quadratic_as_lmi(
+                np.pad(quadratic[1:, 1:], (0, size - count)), slopes, quadratic[0, 0]
+            )
 
         tangent = 2 * airlines @ anchor
         tangent[0] -= anchor @ airlines @ anchor
@@ -113,8 +125,8 @@ class PaperForm:
         )
 
         def oracle(point: Array) -> Cut:
-            if watch:
-                watch(region)
+            if callback:
+                callback(region)
             return cuts(point)
 
         return minimise(oracle, region, tolerance=1e-14, resolution=1e-16)

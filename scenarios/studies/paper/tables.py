@@ -1,4 +1,4 @@
-"""Tables 2 to 5 of the paper beside what its data gives, and the claims of its section 11."""
+"""Tables 2 to 5 of the paper, recomputed from its data, and a check of its claims in section 11."""
 
 from itertools import chain, product
 
@@ -40,7 +40,11 @@ PUBLISHED: dict[int, tuple[str, dict[str, int], list[list[float]]]] = {
 
 
 def recompute() -> pd.DataFrame:
-    """All 64 rows. `lmi_rate` is the answer of section 9's method, which keeps every route open."""
+    """Solve the four tables' 64 cases, with a row for each and the published rate beside ours.
+
+    `lmi_rate` is the answer of section 9's method, which keeps every route open. Rates are in EUR
+    per flight hour.
+    """
     paper, rows = load("paper"), []
     for table, (ownership, changes, rates) in PUBLISHED.items():
         for (cost, tax), published in zip(product(COSTS, TAXES), chain(*rates), strict=True):
@@ -76,7 +80,7 @@ def recompute() -> pd.DataFrame:
 
 
 def as_text(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Each table as text, under its title."""
+    """Format the rows of `recompute` as one table of text for each of the paper's, by title."""
     headers = {
         "tax": "tax",
         "published_rate": "published",
@@ -124,7 +128,7 @@ def reasons(rows: pd.DataFrame) -> list[str]:
 
 
 def claims(rows: pd.DataFrame) -> list[str]:
-    """Each claim with its verdict and the evidence."""
+    """A sentence for each claim of section 11, on whether the rows of `recompute` support it."""
     public, private = (
         rows[rows["ownership"] == side].reset_index() for side in ("public", "private")
     )
