@@ -73,6 +73,11 @@ def _branch_and_bound(incumbent: Incumbent, max_regions: int) -> Incumbent:
     forms, highest_price = Forms.whole(market, measures), 0.0
     if market.airlines.fleet_hours < np.inf:
         highest_price = cournot_flights(market, np.zeros(market.size))[1]
+        if market.lines.matrix is not None:
+            # A fee can divert passengers to longer routes, and so raise μ. No open route pays more.
+            highest_price = max(
+                0.0, float(np.max(market.closing_fee / market.airlines.block_hours))
+            )
     if highest_price:
         hours = max(market.airlines.fleet_hours, 1e-9)
         forms = forms.with_row(
