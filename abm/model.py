@@ -52,7 +52,7 @@ class MarketModel(mesa.Model):
         super().__init__(rng=rng)
         self._agent_ids = count(1)
         self.round, self.route_names = 0, tuple(route_names)
-        self.base_market = self.market = market
+        self.base_market, self.market = market, shocked(market, shocks, 0)
         self.behaviour, self.shocks = behaviour, list(shocks)
         rates = np.split(behaviour.initial_rates, len(policies))
         self.providers = [Provider(self, k, policies[k], rates[k]) for k in range(len(policies))]

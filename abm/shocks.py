@@ -17,10 +17,11 @@ class Shock:
 
     Attributes:
         kind: A key of `EFFECTS`.
-        start: Its first round.
+        start: Its first round. From round 0 it is part of the case.
         levels: A factor or a new value for each round from the first. The last one stays.
         duration: The rounds after which the shock is gone, if it ends.
-        routes: A mask of the routes that it hits, or None for all.
+        routes: A mask of the routes that it hits, or None for all. For a tax on departures, it is
+            the share of each route's passengers who pay.
         label: What results call it.
         zones: A mask of the zones that it hits, or None for all.
     """
@@ -114,6 +115,29 @@ def _ownership(market: Market, ownership: Ownership, shock: Shock) -> Market:
     return market.changed("providers", ownership=tuple(owners.tolist()))
 
 
+def _hold_rates(market: Market, rates: Array | float, shock: Shock) -> Market:
+    """Hold the rates of every provider, or of those with one of the shock's zones."""
+    chosen = None if shock.zones is None else market.providers.total(shock.zones) > 0
+    return market.changed("tariff", held=_within(chosen, rates, market.tariff.held))
+
+
+def _scale_rates(market: Market, factor: float, shock: Shock) -> Market:
+    """Hold rates at a multiple of today's, or of what they are already held at."""
+    tariff = market.tariff
+    rates = np.where(np.isnan(tariff.held_rates), tariff.today, tariff.held_rates)
+    return _hold_rates(market, factor * rates, shock)
+
+
+def _modulate(market: Market, factor: float, shock: Shock) -> Market:
+    by_path = market.airspace.paths.on_paths(np.full(market.size, _within(shock.routes, factor)))
+    return replace(market, tariff=market.tariff.modulated(by_path, shock.zones))
+
+
+def _passenger_tax(market: Market, tax: float, shock: Shock) -> Market:
+    paying = 1.0 if shock.routes is None else shock.routes
+    return market.changed("taxes", per_passenger=market.taxes.per_passenger + tax * paying)
+
+
 Effect: TypeAlias = Callable[[Market, Any, Shock], Market]
 
 EFFECTS: dict[str, Effect] = {
@@ -127,8 +151,11 @@ EFFECTS: dict[str, Effect] = {
     "fleet": lambda market, factor, _: market.changed(
         "airlines", fleet_hours=market.airlines.fleet_hours * factor
     ),
-    "fleet_hours": lambda market, hours, _: market.changed("airlines", fleet_hours=hours),
+    "fleet_value": lambda market, hours, _: market.changed("airlines", fleet_hours=hours),
     "capacity": _capacity,
     "ownership": _ownership,
+    "rate": _scale_rates,
+    "rate_value": _hold_rates,
+    "charge": _modulate,
+    "passenger_tax": _passenger_tax,
 }
-ON_ZONES = ("provider_cost", "capacity", "ownership")  # The others act on routes.

@@ -33,8 +33,10 @@ def airports_of(routes: pd.DataFrame, given: pd.DataFrame | None) -> pd.DataFram
     places = {code: place for code in codes if worth_trying and (place := by_code(code))}
     if given is None:
         return airport_table(places if len(places) > 0.8 * len(ends) else {})
-    given = given[given["airport"].isin(ends)].reindex(columns=AIRPORT_COLUMNS, fill_value="")
-    return pd.concat([given, airport_table(places)], ignore_index=True) if places else given
+    columns = [*AIRPORT_COLUMNS, *given.columns.intersection(["country"])]
+    given = given[given["airport"].isin(ends)].reindex(columns=columns, fill_value="")
+    found = airport_table(places).reindex(columns=columns, fill_value="")
+    return pd.concat([given, found], ignore_index=True) if places else given
 
 
 def places_in(airports: pd.DataFrame) -> dict[str, Place]:

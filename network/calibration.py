@@ -1,6 +1,6 @@
 """Demand curves and costs under which today's fares and traffic are the airlines' best response."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ def calibrate(
     *,
     competitors: Array,
     kept: float,
+    advice: Callable[[Array], str] = lambda routes: "Lower their charges",
 ) -> pd.DataFrame:
     """Add `demand_intercept`, `demand_slope` and `cost_per_flight` to observed routes.
 
@@ -38,6 +39,8 @@ def calibrate(
     of those fares is the one observed, which gives w. Less `charges`, today's fees and taxes on a
     flight, that is the cost, unless the table gives one. Several segments each get a column of
     fares. The line is the tangent at today's fares: b = Σ e·q/fare and a = Σ q(1 + e).
+
+    `advice` says what to change, for a mask of routes whose charges their fares cannot explain.
     """
     given = routes["cost_per_flight"] if "cost_per_flight" in routes else routes["fare"] * np.nan
     if given.isna().any() or len(segments) > 1:
@@ -54,9 +57,8 @@ def calibrate(
     if (cost < 0).any():
         raise InputError(
             f"Today's fee is more than the fares can have paid for on "
-            f"{listing(route_names(routes[cost < 0]))}, which implies a negative cost. Lower "
-            "calibration.rate or calibration.per_passenger, raise airlines.competitors, or check "
-            "those routes' fares."
+            f"{listing(route_names(routes[cost < 0]))}, which implies a negative cost."
+            f" {advice((cost < 0).to_numpy())}, raise airlines.competitors, or check their fares."
         )
     return routes.assign(
         demand_intercept=passengers * sum(s.share * (1 - s.elasticity) for s in segments),

@@ -38,6 +38,7 @@ ROUTES: Vocabulary = {
     **dict.fromkeys(("cost_per_flight", "demand_intercept", "demand_slope"), ()),
     **dict.fromkeys(("frequency_effect", "ats_cost_per_flight", "max_fee", "fee"), ()),
     **dict.fromkeys(("competitors", "fuel_cost", "enroute_nm", "oceanic_nm", "assumed"), ()),
+    "charge_factor": (),
 }
 
 AIRPORTS: Vocabulary = {
@@ -45,6 +46,7 @@ AIRPORTS: Vocabulary = {
     "latitude": ("lat",),
     "longitude": ("lon", "lng", "long"),
     "name": (),
+    "country": ("iso_country", "country_code"),
 }
 
 CROSS_EFFECTS: Vocabulary = dict.fromkeys(("route", "other", "slope"), ())

@@ -11,6 +11,7 @@ from network.airspace.geometry import AirspaceGeometry
 from network.airspace.paths import RoutePaths
 from network.arrays import Array
 from network.defaults import route_lengths, without_assumptions
+from network.fields import ROUTES
 from network.inputs import route_names
 
 
@@ -49,6 +50,11 @@ class Network(nx.Graph):
         network.period, network.notes = period, notes
         network._fill(network, routes)
         return network
+
+    @property
+    def own_columns(self) -> list[str]:
+        """The route table's columns that the model knows only because rates are charged on them."""
+        return [name for name in self.routes if name not in ROUTES]
 
     @property
     def has_observations(self) -> bool:

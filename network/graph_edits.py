@@ -41,8 +41,8 @@ def edited_network(network: Network, shown: pd.DataFrame, graph: nx.Graph) -> Ne
         return network
 
     reader = Reader(".")
-    routes = reader.routes(_named(pd.DataFrame(rows), "the graph's edges"))
-    known = network.airports.reindex(columns=AIRPORT_COLUMNS, fill_value="")
+    routes = reader.routes(_named(pd.DataFrame(rows), "the graph's edges"), network.own_columns)
+    known = network.airports
     if airports is not None:
         given = reader.airports(_named(airports, "the graph's nodes"))
         known = pd.concat([given, known[~known["airport"].isin(given["airport"])]])
@@ -110,7 +110,7 @@ def _changes(
     }
     derived = CURVE if network.has_observations else ()
     for name in changes:
-        if name not in _COLUMNS or name in derived:
+        if name not in (*_COLUMNS, *network.own_columns) or name in derived:
             raise InputError(
                 f"The graph changes {name} on {before['origin']}-{before['destination']}, which is"
                 " derived. Change its passengers, fare, seats or load_factor instead."

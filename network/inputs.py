@@ -17,7 +17,7 @@ from network.tables.units import period_named
 CURVE = ("demand_intercept", "demand_slope")
 LARGEST = 1e30
 
-_TEXT = {*fields.ENDS, "assumed", "airport", "name", "route", "other"}
+_TEXT = {*fields.ENDS, "assumed", "airport", "name", "country", "route", "other"}
 _POSITIVE = {"block_hours", "seats", "demand_slope", "load_factor", "distance_km", "mtow_t", "fare"}
 _RANGES = {
     "latitude": (-90, 90),
@@ -39,9 +39,14 @@ class Reader:
     notes: list[str] = field(default_factory=list)
     period: str | None = None  # what the route table's header says that passengers are counted per
 
-    def routes(self, source: Source) -> pd.DataFrame:
-        """The domestic routes, with either a demand curve or observations to calibrate from."""
-        opened = OpenedTable.of(source, fields.ROUTES, fields.ENDS)
+    def routes(self, source: Source, own_columns: Sequence[str] = ()) -> pd.DataFrame:
+        """The domestic routes, with either a demand curve or observations to calibrate from.
+
+        `own_columns` are further numbers that the table must have, and that rates are charged on.
+        """
+        vocabulary = {**dict.fromkeys(own_columns, ()), **fields.ROUTES}
+        opened = OpenedTable.of(source, vocabulary, fields.ENDS)
+        opened.require(own_columns, "Add it, or take it out of ats.rate_columns.")
         present = opened.header.fields
         if any(name in present for name in CURVE):
             required = [*CURVE, "cost_per_flight", "seats"]
@@ -51,7 +56,7 @@ class Reader:
             required = ["passengers"]
             advice = "Give passengers, or a demand curve as demand_intercept and demand_slope."
         opened.require([*fields.ENDS, *required], advice)
-        table, routes = self.read(opened, fields.ROUTES, fields.ENDS, required)
+        table, routes = self.read(opened, vocabulary, fields.ENDS, [*required, *own_columns])
         if "passengers" in required:
             for name in ("passengers", "flights"):
                 if name in routes:

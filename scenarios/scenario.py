@@ -16,13 +16,13 @@ from abm.shocks import shocked
 from abm.solvers.solve import solve
 from network.errors import InputError
 from network.graph_edits import edited_network
-from scenarios.builders.calibration import Calibrated, calibrated
-from scenarios.builders.combinations import FLEET, check_combination, features_of
-from scenarios.builders.idle_keys import idle_keys
+from scenarios.builders.calibration import Calibrated, calibrate_network
+from scenarios.builders.combinations import check_combination, features_of
 from scenarios.builders.market import build_market, check_cross_effects
 from scenarios.builders.policies import build_policies
 from scenarios.builders.providers import provider_table
 from scenarios.builders.run_plan import build_plan
+from scenarios.builders.setting_warnings import setting_warnings
 from scenarios.builders.today import Observed, observed
 from scenarios.config.document import Document
 from scenarios.config.settings import FOLLOWS, FORMAT_VERSION
@@ -42,7 +42,8 @@ class Scenario:
     """A market and the rules that it is played by. `load` makes one, and checks all of it.
 
     Each part is built from those before it: the `document` as written and its `settings`, the
-    `network` in its tables, the calibrated `routes`, the `market` as arrays, and a run's `plan`.
+    `network` in its tables, the calibrated `routes`, the `base_market` as arrays, and a run's
+    `plan`. The `market` is the case: the base with the changes that hold from round 0.
     With zones, `providers` has a row for each. `todays_network` is set if today's is another.
     """
 
@@ -53,38 +54,39 @@ class Scenario:
         self.network = network = document.network(settings.network)
         self.todays_network = document.network(today) if today else None
         try:
-            self._calibrated = calibrated(settings, network, self.todays_network, earlier)
-            self.routes = self._calibrated.routes.copy(deep=False)
+            self.calibrated = calibrate_network(settings, network, self.todays_network, earlier)
+            self.routes = self.calibrated.routes.copy(deep=False)
             features = features_of(settings, network, self.routes)
             check_combination(features, len(self.routes))
-            self.market = build_market(settings, self._calibrated)
-            check_cross_effects(self.market)
+            self.base_market = build_market(settings, self.calibrated)
+            check_cross_effects(self.base_market)
             self.providers = (
                 provider_table(settings, network.geometry) if network.geometry else pd.DataFrame()
             )
-            self.plan = build_plan(settings, self._calibrated, self.market, FLEET in features)
+            self.plan = build_plan(settings, self.calibrated, self.base_market)
+            self.market = self.market_in(0)
         except InputError as error:
             raise InputError(f"{document.label}: {error}") from None
         self.warnings = [
             *network.notes,
-            *self._calibrated.warnings,
-            *idle_keys(settings, network, self.market, self.providers, self.plan),
+            *self.calibrated.warnings,
+            *setting_warnings(settings, network, self.market, self.providers, self.plan),
         ]
 
     @cached_property
     def graph(self) -> nx.Graph:
         """The network, with `routes` on its edges. An edit to it holds for all that follows."""
-        return self.network.carrying(self._calibrated.routes)
+        return self.network.carrying(self.calibrated.routes)
 
     @cached_property
     def observed(self) -> Observed | None:
         """The market today, if the scenario is calibrated from it."""
-        return observed(self.settings, self._calibrated, self.market)
+        return observed(self.settings, self.calibrated, self.base_market)
 
     def changed(self, overrides: Mapping[str, Any]) -> "Scenario":
         """A what-if: this scenario with some dotted keys set. The tables are not read again."""
         base = self.as_edited()
-        return Scenario(base.document.what_if(overrides), base._calibrated)
+        return Scenario(base.document.what_if(overrides), base.calibrated)
 
     def with_graph(self, graph: nx.Graph) -> "Scenario":
         """A what-if on another network, such as an edited copy of `graph`.
@@ -92,9 +94,9 @@ class Scenario:
         Each edge is a row of the route table, and each node's coordinates place its airport. Today
         stays the network as it was, and so do the providers' costs and the zones' capacities.
         """
-        network = edited_network(self.network, self._calibrated.routes, graph)
+        network = edited_network(self.network, self.calibrated.routes, graph)
         document = self.document if network is self.network else self.document.with_network(network)
-        return Scenario(document, self._calibrated)
+        return Scenario(document, self.calibrated)
 
     def as_edited(self) -> "Scenario":
         """This scenario with any edits that have been made to its own `graph`."""
@@ -105,7 +107,7 @@ class Scenario:
 
     def graph_as_solved(self) -> nx.Graph:
         """A new graph of the network that results are for, with any attributes added to `graph`."""
-        graph = self.network.carrying(self._calibrated.routes)
+        graph = self.network.carrying(self.calibrated.routes)
         if "graph" in vars(self):
             graph.graph.update(self.graph.graph)
             for own, added in ((graph.nodes, self.graph.nodes), (graph.edges, self.graph.edges)):
@@ -114,7 +116,7 @@ class Scenario:
         return graph
 
     def solve(self) -> Equilibrium:
-        """Find the equilibrium of the market before any shock."""
+        """Find the equilibrium of the case, which has the changes of round 0 and no later ones."""
         scenario = self.as_edited()
         return Equilibrium(scenario, scenario.market, solve(scenario.market))
 
@@ -156,7 +158,7 @@ class Scenario:
 
     def market_in(self, number: int) -> Market:
         """The market in a round, with the shocks then in force."""
-        return shocked(self.market, self.plan.shocks, number)
+        return shocked(self.base_market, self.plan.shocks, number)
 
     def filled_settings(self) -> dict[str, Any]:
         """The settings with every default spelt out, including those that follow other keys."""
@@ -192,7 +194,7 @@ class Scenario:
         else:
             policies = [deepcopy(own.policy) for _ in names]
         return MarketModel(
-            self.market,
+            self.base_market,
             self.network.route_names,
             policies,
             plan.behaviour,
@@ -227,7 +229,10 @@ def load(
     }
     scenario = Scenario(document.changed(held | overrides))
     for today, key in followed.items() if scenario.network.has_observations else ():
-        if today != "scheme" and getattr(scenario.settings.calibration, today) is None:
+        if (
+            today not in ("scheme", "rate_columns")
+            and getattr(scenario.settings.calibration, today) is None
+        ):
             scenario.warnings.append(
                 f"The new {key} is taken as today's, and costs are calibrated to it. To see "
                 f"what a change does, set calibration.{today} to today's value."

@@ -46,7 +46,7 @@ class Airline(mesa.Agent):
         self._behaviour: Behaviour = model.behaviour
         self.fares = self.flights = self.fees = _NOTHING
         self._warm_start: WarmStart | None = None
-        self.forget(model.market.demand)
+        self.forget(model.base_market.demand)
 
     def plan(self, view: AirlineView) -> Plan:
         """Choose this round's fares and flights. By default they are the analytic best response."""

@@ -36,6 +36,9 @@ class Provider(mesa.Agent):
         """Move towards the policy's target, in the round with this number."""
         assert self.last  # Round 0 keeps the initial rates.
         known = self.last.market if market is before.market else self._known(market, before)
+        if not np.isnan(held := known.tariff.held_rates).any():  # The policy has no say.
+            self.rates, self.target, self.expected_units = held, held, np.nan
+            return
         view = ProviderView(number, known, self.last)
         wanted = np.asarray(self.policy.target(view), dtype=float)
         if wanted.size not in (1, self.rates.size) or not np.isfinite(wanted).all():
@@ -77,6 +80,7 @@ class Provider(mesa.Agent):
             segment_fares=schedule.open_fares,
             segment_passengers=traffic.passengers,
             planned_cost=schedule.planned_cost,
+            path_shares=schedule.assignment.flow.shares,
         )
         self.policy.observe(self.last)
 

@@ -1,6 +1,6 @@
 """What a provider's policy is shown. All arrays are read-only."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -47,6 +47,8 @@ class ProviderMarket(ReadOnly):
         cls, market: Market, provider: int, last: Assignment, sees_demand: bool
     ) -> "ProviderMarket":
         """Take from the true market, and from last round's flights, only what it may know."""
+        if last.tariff is not market.tariff:  # A shock has changed what those flights would pay.
+            last = replace(last, tariff=market.tariff)
         providers, unknown = market.providers, np.broadcast_to(np.nan, market.size)
         zones = providers.of_zone == provider
         per_flight = last.mean_units[:, zones] @ providers.cost_per_unit[zones]
@@ -55,7 +57,7 @@ class ProviderMarket(ReadOnly):
             ats_floor=float(providers.floor[provider]),
             ats_fixed_cost=float(providers.fixed_cost[zones].sum()),
             service_cost=providers.cost_per_flight + per_flight,
-            tariff=last.tariff_of(provider, market.tariff),
+            tariff=last.tariff_of(provider),
             demand=market.demand if sees_demand else LinearDemand(unknown, unknown),
             supply=market.supply_side,
             provider=provider,
@@ -87,6 +89,18 @@ class ProviderMarket(ReadOnly):
         """Its return, from totals that hold its own fees and variable costs."""
         return float(provider_return(self.supply, totals, self.ats_fixed_cost))
 
+    def units_billed(self, traffic: "Observation") -> float:
+        """The units that it would now bill for an earlier round's flights, on their paths."""
+        supply = self.supply
+        if supply.tariff.units is traffic.market.supply.tariff.units:
+            return traffic.units
+        own = np.zeros((len(supply.providers), len(self.tariff.pattern)))
+        own[self.provider] = self.tariff.pattern
+        by_route = supply.airspace.paths.mean(
+            traffic.path_shares, supply.tariff.billed(own.ravel())
+        )
+        return float(by_route @ traffic.flights)
+
     def best_rates(self, demand: Demand, cap: float = np.inf) -> Array:
         """Its best rates on this demand and under a further `cap`, if the others keep theirs."""
         market = self.supply.facing(demand)
@@ -100,7 +114,7 @@ class ProviderMarket(ReadOnly):
         posted.reshape(len(market.providers), -1)[self.provider] = rates
         flow = choose_paths(market, posted, WarmStart(self.zone_units))
         flown = respond(market, posted, flow=flow).assignment
-        return float(flown.tariff_of(self.provider, market.tariff).traffic_units @ flown.flights)
+        return float(flown.tariff_of(self.provider).traffic_units @ flown.flights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +131,7 @@ class Observation(ReadOnly):
         segment_fares: The fares, with a row for each segment if there are any.
         segment_passengers: The passengers, likewise.
         planned_cost: What the airlines reckoned that a flight costs, with its charges.
+        path_shares: Each path's share of its route's flights.
     """
 
     round: int
@@ -134,6 +149,7 @@ class Observation(ReadOnly):
     segment_fares: Array
     segment_passengers: Array
     planned_cost: Array
+    path_shares: Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,6 +23,7 @@ class Providers(ReadOnly):
         fixed_cost: By zone, per period.
         cost_per_unit: By zone, the variable cost of a service unit.
         cost_per_flight: By route, σ, the variable cost of a flight. Only a lone provider has one.
+        planner: Whether one regulator sets all their rates, on a pooled budget.
     """
 
     ownership: tuple[Ownership, ...]
@@ -31,6 +32,7 @@ class Providers(ReadOnly):
     fixed_cost: Array
     cost_per_unit: Array
     cost_per_flight: Array
+    planner: bool = False
 
     @classmethod
     def single(

@@ -36,7 +36,7 @@ def rate_figures(assignment: Assignment) -> dict[str, float]:
     tariff, rates = assignment.tariff, assignment.rates
     if tariff.units is not None and tariff.rate_of is None:
         return {f"rate_{i}" if i > 1 else "rate": x for i, x in enumerate(rates.tolist(), 1)}
-    weights = assignment.flights if tariff.units is None else assignment.units
+    weights = assignment.flights if tariff.units is None else assignment.billed_units
     mean = np.average(tariff.by_column(rates), weights=weights if weights.any() else None)
     return {"rate": float(mean)}
 
@@ -81,6 +81,8 @@ def zone_columns(market: SupplySide, assignment: Assignment) -> dict[str, Array]
         "delay_cost": assignment.delays,
         "expected_delay_cost": assignment.flow.delays,
         "ats_return": assignment.zone_returns(market.providers),
+        "billed_units": assignment.billed_units,
+        "fees_paid": assignment.zone_fees,
     }
 
 

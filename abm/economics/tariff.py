@@ -1,6 +1,6 @@
 """Charges: how rates turn into a fee per flight, and the caps on both."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -25,6 +25,8 @@ class Tariff(ReadOnly):
         max_fee: The cap on each path's fee.
         rate_of: For each column of B, the rate that it is billed at. None gives each its own.
         today: Today's rates, from which a search for an equilibrium starts.
+        held: The rates that are imposed from outside, with NaN for those that are chosen.
+        terminal: With zones, what a flight pays to each as part of `base`: (routes, zones).
     """
 
     units: Any
@@ -34,6 +36,8 @@ class Tariff(ReadOnly):
     max_fee: Array | float = np.inf
     rate_of: Array | None = None
     today: Array | float = 0.0
+    held: Array | float = np.nan
+    terminal: Array | None = None
 
     def by_column(self, rates: Array) -> Array:
         """The rate on each column of B, which with zones is each zone's rate."""
@@ -63,15 +67,29 @@ class Tariff(ReadOnly):
             room = limits.min(axis=0)
         return np.broadcast_to(np.minimum(self.max_rate, room), self.pattern.shape)
 
+    @cached_array
+    def held_rates(self) -> Array:
+        """`held`, with an entry for each rate."""
+        return np.broadcast_to(self.held, self.pattern.shape)
+
+    def modulated(self, by_path: Array, zones: Array | None = None) -> "Tariff":
+        """The tariff with each path's billed units times a factor, in all zones or in a mask."""
+        if self.rate_of is None:
+            return replace(self, units=self.units * by_path[:, None])
+        units = self.units.copy()  # A zero stays stored, so the entries match those of the paths.
+        factors = np.repeat(by_path, np.diff(units.indptr))
+        units.data *= factors if zones is None else np.where(zones[units.indices], factors, 1.0)
+        return replace(self, units=units)
+
     def allowed(self, rates: Array) -> Array:
-        """These rates, lowered as far as the caps demand."""
+        """These rates, lowered as far as the caps demand. A held rate takes its given value."""
         rates = np.clip(rates, 0.0, self.ceiling)
         if self.units is not None and len(rates) > 1 and self._caps_fees:
             billed, room = self.billed(rates), np.subtract(self.max_fee, self.base)
             over = billed > room
             if over.any():
                 rates = rates * np.min(np.broadcast_to(room, over.shape)[over] / billed[over])
-        return rates
+        return rates if self.held is np.nan else np.where(np.isnan(self.held), rates, self.held)
 
     @cached_property
     def _caps_fees(self) -> bool:

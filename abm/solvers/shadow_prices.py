@@ -20,15 +20,21 @@ def binding(market: Market, response: Response) -> list[str]:
         return earned - floor <= TIGHT / 10 * max(market.money_scale, abs(floor))
 
     returns = provider_returns(market, totals, response.assignment)
-    floors = zip(providers.ownership, returns, providers.floor, strict=True)
-    rates_in_use = flown if tariff.units is None else True
+    free = np.isnan(tariff.held_rates)
+    imposed = (np.array(providers.ownership) != "private") & free.reshape(len(providers), -1)[:, 0]
+    floors = list(zip(returns[imposed], providers.floor[imposed], strict=True))
+    if providers.planner and free.any():
+        floors = [(returns.sum(), providers.total_floor)]
+    rates_in_use = free & flown if tariff.units is None else free
     checks = {
-        "ats_floor": any(owner != "private" and is_tight(*pair) for owner, *pair in floors),
+        "ats_floor": any(is_tight(*pair) for pair in floors),
         "airline_floor": len(providers) == 1
+        and free.all()
+        and not providers.planner
         and is_tight(measure(market, "airline_return", totals), airlines.floor),
         "fleet": airlines.block_hours @ response.flights >= airlines.fleet_hours * (1 - TIGHT),
         "max_rate": (rates_in_use & (response.rates >= tariff.max_rate * (1 - TIGHT))).any(),
-        "max_fee": (flown & (response.fees >= tariff.max_fee * (1 - TIGHT))).any(),
+        "max_fee": free.all() and (flown & (response.fees >= tariff.max_fee * (1 - TIGHT))).any(),
     }
     return [name for name, tight in checks.items() if tight]
 
@@ -40,7 +46,7 @@ def shadow_prices(market: Market, response: Response) -> dict[str, float]:
     method. At a kink it is the effect of a rise, unless a rise leaves nothing feasible. Among
     zones a limit has no one price, since each provider has its own.
     """
-    if market.airspace.logit:
+    if market.airspace.logit or not np.isnan(market.tariff.held_rates).all():
         return {}
     objective, money = Goal.of(market).objective, 1e-7 * market.money_scale
     limits = {  # each limit's place in the market, and a small step for it

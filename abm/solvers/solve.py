@@ -4,7 +4,7 @@ With one provider the answer is a Stackelberg equilibrium, in which the provider
 airlines follow. With zones it is a Nash equilibrium among providers, each of whom leads that way.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -14,11 +14,14 @@ from abm.economics.airspace.congestion import WarmStart
 from abm.economics.goal import OBJECTIVES, Goal, scale_of
 from abm.economics.market import Market
 from abm.economics.response import Response, respond
+from abm.economics.tariff import Tariff
 from abm.solvers.incumbent import Incumbent, relative_gap
 from abm.solvers.nash.equilibrium import best_response, nash_equilibrium
 from abm.solvers.one_rate.search import solve_one_rate
+from abm.solvers.planner import planners_optimum
 from abm.solvers.route_fees.search import solve_route_fees
 from abm.solvers.route_fees_uniform_fare.search import solve_route_fees_uniform_fare
+from abm.solvers.several_rates import solve_several_rates
 from abm.solvers.two_rates.search import solve_two_rates
 from network.arrays import Array
 
@@ -63,11 +66,15 @@ def solve(market: Market, prove: bool = True) -> Solution:
 
     Among many providers the proof takes far longer than the answer, and `prove` can leave it out.
     """
+    if market.providers.planner:
+        return _solve_planner(market)
     return _solve_nash(market, prove) if market.airspace.logit else _solve_stackelberg(market)
 
 
 def best_rates(market: Market, provider: int, posted: Array, start: WarmStart) -> Array:
     """One provider's best rates, or the nearest to feasible, if the others keep those posted."""
+    if market.providers.planner:
+        return planners_optimum(market)[0].rates[[provider]]
     if market.airspace.logit:
         return best_response(market, provider, posted, start)
     return solve(market).response.rates
@@ -81,11 +88,43 @@ def search(market: Market, goal: Goal) -> Incumbent:
         return (solve_route_fees_uniform_fare if uniform else solve_route_fees)(market, goal)
     if units.shape[1] == 1:
         return solve_one_rate(market, goal)
-    return solve_two_rates(market, goal, lambda relaxed: search(relaxed, goal).bound)
+    used = units.any(axis=0) & (market.tariff.ceiling > 0)
+    if not used.all():
+        return _with_fewer_rates(
+            market, goal, np.flatnonzero(used) if used.any() else np.zeros(1, int)
+        )
+    two = units.shape[1] == 2 and market.is_linear
+    found = (solve_two_rates if two else solve_several_rates)(market, goal)
+    if not found.within(found.bound, PROOF / 2):
+        found.bound = min(found.bound, search(_with_route_fees(market), goal).bound)
+    return found
+
+
+def _with_fewer_rates(market: Market, goal: Goal, kept: Array) -> Incumbent:
+    """Leave out the rates that nobody pays, or that are capped at zero."""
+    tariff = market.tariff
+    fewer = {"units": tariff.units[:, kept], "pattern": tariff.pattern[kept]}
+    found = search(market.changed("tariff", max_rate=tariff.ceiling[kept], **fewer), goal)
+    whole = Incumbent(market, goal, bound=found.bound, cuts=found.cuts)
+    if found.best:
+        whole.evaluate(np.bincount(kept, found.best.rates, len(tariff.pattern)))
+    return whole
+
+
+def _with_route_fees(market: Market) -> Market:
+    """The relaxation in which each route has its own fee, up to the most that it could be."""
+    tariff = market.tariff
+    most = (tariff.units * np.where(tariff.units > 0, tariff.ceiling, 0.0)).sum(axis=1)
+    free = Tariff(None, market.airlines.block_hours, max_fee=np.minimum(tariff.max_fee, most))
+    return replace(market, tariff=free)
 
 
 def _solve_stackelberg(market: Market) -> Solution:
-    goal = Goal.of(market)
+    goal, held = Goal.of(market), market.tariff.held_rates
+    if not np.isnan(held).any():  # Nothing is left to choose, and no floor is imposed.
+        response = respond(market, held.copy())
+        objective = float(measure(market, goal.objective, response.totals))
+        return Solution("optimal", response, objective, objective, 0.0)
     found = search(market, goal)
     if found.best is None:
         return _nearest(market, proved=found.bound == -np.inf)
@@ -98,13 +137,22 @@ def _solve_stackelberg(market: Market) -> Solution:
     return Solution(status, found.best, objective, bound, gap, found.cuts)
 
 
+def _solve_planner(market: Market) -> Solution:
+    """The planner's optimum is local, so it has no bound, and nor is an infeasibility proved."""
+    at, feasible = planners_optimum(market)
+    if not feasible:
+        reached = float(at.returns.sum())
+        return Solution("infeasible", at.response, reached, unmet="ats_return", proved=False)
+    return Solution("feasible", at.response, at.total_surplus)
+
+
 def _solve_nash(market: Market, prove: bool) -> Solution:
     """The gap is the most that any provider could gain alone, and the bound adds that share.
 
     The objective is the one that all providers have or, if they differ, total surplus.
     """
     at, deviations = candidate = nash_equilibrium(market, prove)
-    response = respond(market, at.rates, flow=at.flow)
+    response = at.response
     for provider, (best, _, gap, unmet, _) in enumerate(deviations):
         if unmet:
             reached = best.returns[provider] if unmet == "ats_return" else best.airline_return

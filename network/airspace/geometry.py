@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from network.airspace.arcs import Arcs
-from network.airspace.paths import OUTSIDE, Paths
+from network.airspace.paths import FREE, OUTSIDE, Paths
 from network.arrays import Array
 from network.errors import InputError
 
@@ -60,6 +60,22 @@ class AirspaceGeometry:
         from network.airspace.geojson import as_geojson
 
         return as_geojson(self.outlines)
+
+    def end_zones(self) -> Array:
+        """The zone of each route's two airports, of shape (routes, 2). It is negative outside.
+
+        With a table of paths, these are the first and last zones of the route's first path.
+        """
+        paths, first = self.paths, self.paths.first_of_route
+        if self.outlines:
+            from network.airspace.borders import Borders
+
+            ends = self.courses(first, 2).reshape(-1, 3)
+            return Borders.of(list(self.outlines.values())).zones_at(ends).reshape(-1, 2)
+        named = np.flatnonzero(paths.leg_zone != FREE)
+        low, high = (np.searchsorted(named, paths.first_leg[first + i]) for i in (0, 1))
+        zones = np.append(paths.leg_zone[named], FREE)
+        return np.where((low < high)[:, None], zones[np.column_stack([low, high - 1])], FREE)
 
     def centres(self) -> dict[str, tuple[float, float]]:
         """A latitude and longitude in the largest part of each zone that has an outline."""

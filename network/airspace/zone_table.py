@@ -17,6 +17,7 @@ ZONES: Vocabulary = {
     "provider": ("ansp",),
     **dict.fromkeys(("ownership", "policy", "max_rate", "min_return"), ()),
     **dict.fromkeys(("variable_cost", "fixed_cost", "delay_cost", "capacity"), ()),
+    "terminal_rate": (),
 }
 _WORDS = ("name", "provider", "ownership", "policy")
 _NUMBERS = [name for name in ZONES if name not in ("zone", *_WORDS)]

@@ -74,7 +74,7 @@ def controls_of(base: Scenario, choices: Choices) -> dict[str, Control]:
         "airlines.expectations": network.cross_effects is None,
         ELASTICITY: network.has_observations,
     }
-    rate, controls = SCHEMES[chosen("ats.scheme")].units[0], {}
+    rate, controls = SCHEMES[chosen("ats.scheme")].rates[0].unit, {}
     for key, control in CONTROLS.items():
         if applies.get(key, True):
             label, unit = label_and_unit(key)

@@ -70,9 +70,7 @@ def Page() -> None:
         solara.Select("Scenario", sources, source, on_value=lambda name: wanted.set((name, {})))
         if source == live.source:
             Controls(live, choose).key(source)
-        solara.Text(
-            "FeeAllocation…" if loading else "A change starts the run again.", classes=["quiet"]
-        )
+        solara.Text("Loading…" if loading else "A change starts the run again.", classes=["quiet"])
         if choices:
             with solara.Row(classes=["wrapping"]):
                 _button("Undo my changes", lambda: wanted.set((source, {})))

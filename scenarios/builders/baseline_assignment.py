@@ -3,13 +3,14 @@
 The calibration of airlines' costs rests on it, and so do the zones' default costs and capacities.
 """
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from abm.economics.airspace.assignment import Airspace
+from abm.economics.airspace.assignment import Airspace, Assignment
 from abm.economics.airspace.congestion import (
     Congestion,
     FlightDemand,
@@ -22,22 +23,31 @@ from abm.economics.cournot import flight_demand
 from abm.economics.demand import LinearDemand
 from abm.economics.market import Market
 from abm.economics.providers import Providers
-from abm.economics.schemes.eurocontrol import weight_factor
+from abm.economics.schemes.eurocontrol import TERMINAL_EXPONENT, weight_factor
 from abm.economics.tariff import Tariff
 from abm.economics.taxes import Taxes
 from network.airspace.geometry import AirspaceGeometry
 from network.arrays import Array
 from network.defaults import CO2_PER_KG, fuel_kg
+from network.errors import InputError
 from scenarios.builders.columns import airline_sector, column
+from scenarios.config.sections import CalibrationSettings, ProviderSettings
 from scenarios.config.settings import Settings
+from scenarios.config.shock_settings import CLOSING
+
+MAX_OVERLOAD = 1e12  # times the delay at capacity, beyond which a delay swamps all precision
 
 
 class BaselineAssignment(NamedTuple):
-    """The airspace, the flow through it today, and today's service units by zone."""
+    """The airspace, each zone's own tariff and the flow through them, all as they are today.
+
+    `traffic` has the flights on today's network: those observed, or that airlines would fly.
+    """
 
     airspace: Airspace
+    tariff: Tariff
     flow: Flow
-    units: Array
+    traffic: Assignment
 
 
 def baseline_assignment(
@@ -51,22 +61,87 @@ def baseline_assignment(
     If these routes are not today's, they meet the delays and capacities of `today`.
     """
     paths, zones = _route_choice(settings, geometry, routes), geometry.zones
+    tariff = zone_tariff(paths, geometry, routes, settings.calibration)
     rates, flights = column(zones, "unit_rate"), _todays_flights(settings, routes)
-    flow_at = partial(Flow, paths, flights, paths.units @ rates)
+    flow_at = partial(Flow, paths, flights, tariff.fees(rates))
     if today:
         airspace = Airspace(paths, today.airspace.congestion)
-        return BaselineAssignment(airspace, flow_at(today.flow.delays), today.units)
+        return BaselineAssignment(airspace, tariff, flow_at(today.flow.delays), today.traffic)
 
     cost = column(zones, "delay_cost", settings.airspace.delay_cost)
     capacity, power = column(zones, "capacity"), settings.airspace.delay_power
     full = np.isnan(capacity)
     others = Congestion(cost * ~full, np.where(full, 1.0, capacity), power)
-    at_capacity = partial(Flow, paths, flights, paths.units @ (rates + cost * full))
-    units = user_equilibrium(at_capacity, others, rates + cost * full).units
+    if others.exists:
+        check_capacity(others, flow_at(0 * cost).units, geometry, f"in {geometry.zones_file}")
+    units = user_equilibrium(
+        lambda delays: flow_at(delays + cost * full), others, rates + cost
+    ).units
     unused = full & (units == 0)  # With no capacity to go by, it can have no delays.
     capacity = np.where(unused, 1.0, np.where(full, units, capacity))
-    congestion = Congestion(cost * ~unused, capacity, power)
-    return BaselineAssignment(Airspace(paths, congestion), flow_at(congestion.delays(units)), units)
+    airspace = Airspace(paths, Congestion(cost * ~unused, capacity, power))
+    flow = flow_at(airspace.congestion.delays(units))
+    traffic = Assignment(airspace, tariff, rates, flow, flow.demand.flights)
+    return BaselineAssignment(airspace, tariff, flow, traffic)
+
+
+def zone_tariff(
+    paths: LogitRouteChoice,
+    geometry: AirspaceGeometry,
+    routes: pd.DataFrame,
+    given: ProviderSettings | CalibrationSettings,
+) -> Tariff:
+    """Europe's formula with a rate for each zone, under the case's parameters or today's."""
+    mtow, count = column(routes, "mtow_t"), len(geometry.zones)
+    tariff = Tariff(paths.units, np.ones(count), rate_of=np.arange(count))
+    if np.any((billed := weight_factor(mtow, given.weight_exponent) / paths.weight) != 1):
+        tariff = tariff.modulated(paths.on_paths(billed))
+    if not (rates := column(geometry.zones, "terminal_rate", given.terminal_rate)).any():
+        return tariff
+    ends = (geometry.end_zones()[..., None] == np.arange(count)).mean(axis=1)
+    terminal = ends * rates * weight_factor(mtow, TERMINAL_EXPONENT)[:, None]
+    return replace(tariff, terminal=terminal, base=paths.on_paths(terminal.sum(axis=1)))
+
+
+def check_capacity(
+    congestion: Congestion, units: Array, geometry: AirspaceGeometry, where: str
+) -> None:
+    """Refuse a capacity that is next to nothing beside a zone's traffic."""
+    choked = (congestion.cost > 0) & (
+        units > congestion.capacity * MAX_OVERLOAD ** (1 / congestion.power)
+    )
+    for zone in np.flatnonzero(choked)[:1]:
+        raise InputError(
+            f"The capacity of {geometry.zones['name'].iloc[zone]} {where} is"
+            f" {congestion.capacity[zone]:.3g} service units, against a traffic of"
+            f" {units[zone]:,.0f}. Its delays would overflow, so raise it. {CLOSING}"
+        )
+
+
+def charges_by_source(
+    geometry: AirspaceGeometry, today: BaselineAssignment, routes: Array
+) -> dict[str, float]:
+    """What a flight on each route in a mask bears today, summed by the figure that causes it."""
+    paths = today.airspace.logit
+    assert paths is not None
+    # A flight that avoids a dear zone pays for it too, so its shortest path is what counts.
+    direct = (paths.extra_km == 0) & routes[paths.route]
+    by_zone = {
+        "unit_rate": today.traffic.rates * (direct @ today.tariff.units),
+        "delay_cost": today.flow.delays * (direct @ paths.units),
+    }
+    if today.tariff.terminal is not None:
+        by_zone["terminal_rate"] = routes @ today.tariff.terminal
+    charges = {"airspace.outside_rate": float(direct @ paths.outside_fees)}
+    for name, amounts in by_zone.items():
+        for zone, amount in zip(geometry.zones.to_dict("records"), amounts, strict=True):
+            source = f"the {name} of the zone {zone['zone']!r} in {geometry.zones_file}"
+            if np.isnan(zone[name]):
+                source = "airspace.delay_cost" if name == "delay_cost" else f"calibration.{name}"
+            if name == "delay_cost" and not np.isnan(zone["capacity"]):
+                source += f", raise the capacity of {zone['zone']!r}"
+            charges[source] = charges.get(source, 0.0) + float(amount)
+    return charges
 
 
 def _route_choice(

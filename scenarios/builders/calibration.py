@@ -3,16 +3,22 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from abm.economics.demand import SEGMENTS
+from network.arrays import Array
 from network.calibration import Segment, calibrate, implausible_costs
 from network.defaults import Defaults, complete
 from network.errors import InputError, listing
 from network.graph import Network
-from scenarios.builders.baseline_assignment import BaselineAssignment, baseline_assignment
+from scenarios.builders.baseline_assignment import (
+    BaselineAssignment,
+    baseline_assignment,
+    charges_by_source,
+)
 from scenarios.builders.columns import as_rates, competitors_of, frequency_share, scheme_tariff
-from scenarios.config.settings import Settings
+from scenarios.config.settings import FOLLOWS, Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +37,7 @@ class Calibrated:
     today: "Calibrated | None"
 
 
-def calibrated(
+def calibrate_network(
     settings: Settings,
     network: Network,
     todays_network: Network | None = None,
@@ -41,12 +47,14 @@ def calibrated(
     airlines, today = settings.airlines, None
     if todays_network is not None:
         _check_comparable(network, todays_network)
-        today = calibrated(settings, todays_network, None, earlier and (earlier.today or earlier))
+        today = calibrate_network(
+            settings, todays_network, None, earlier and (earlier.today or earlier)
+        )
     terms = (
-        *(settings.today, settings.calibration.rate, settings.calibration.terminal_rate),
+        *(settings.today, settings.calibration.model_dump(exclude={*FOLLOWS})),
         *(settings.defaults, settings.period, settings.currency),
         *(airlines.tax_aware, airlines.fares, segments_of(settings), today),
-        settings.airspace.model_dump(exclude={"common_rate", "fixed_share"}),
+        settings.airspace.model_dump(exclude={"common_rate", "fixed_share", "planner"}),
     )
     if earlier and earlier.network is network and earlier.terms == terms:
         return earlier
@@ -56,7 +64,7 @@ def calibrated(
         baseline = baseline_assignment(settings, network.geometry, routes, met)
         routes["fee"] = baseline.flow.charge
     if network.has_observations:
-        routes = _with_curves(settings, routes)
+        routes = _with_curves(settings, routes, network, baseline)
         warnings = implausible_costs(routes, settings.currency) + _departures(settings, network)
     return Calibrated(network, terms, routes.reset_index(drop=True), warnings, baseline, today)
 
@@ -103,19 +111,35 @@ def _completed(settings: Settings, network: Network) -> pd.DataFrame:
             " distance_km or block_hours, or coordinates in network.airports."
         )
     today = settings.calibration
-    tariff = scheme_tariff(settings.today.scheme, routes, today.terminal_rate)
+    tariff = scheme_tariff(settings.todays_scheme, routes, today)
     fees = pd.Series(tariff.fees(as_rates(today.rate, tariff, "calibration.rate")), routes.index)
     return routes.assign(fee=routes["fee"].fillna(fees) if "fee" in routes else fees)
 
 
-def _with_curves(settings: Settings, routes: pd.DataFrame) -> pd.DataFrame:
+def _with_curves(
+    settings: Settings, routes: pd.DataFrame, network: Network, baseline: BaselineAssignment | None
+) -> pd.DataFrame:
     today = settings.today
+
+    def advice(wrong: Array) -> str:
+        """Name the largest of today's charges on the routes that cannot bear them."""
+        charges = {"calibration.per_passenger": today.per_passenger * routes["load"][wrong].sum()}
+        if network.geometry and baseline:
+            charges |= charges_by_source(network.geometry, baseline, wrong)
+        else:
+            terminal = scheme_tariff(settings.todays_scheme, routes, settings.calibration).base
+            charges["calibration.terminal_rate"] = np.full(len(routes), terminal)[wrong].sum()
+            key = "their fee" if "fee" in network.routes else "calibration.rate"
+            charges[key] = routes["fee"][wrong].sum() - charges["calibration.terminal_rate"]
+        return f"Lower {max(charges, key=charges.__getitem__)}"
+
     routes = calibrate(
         routes,
         (routes["fee"] + today.per_passenger * routes["load"]).to_numpy(),
         segments_of(settings),
         competitors=competitors_of(routes, today.competitors),
         kept=1 - today.tax if settings.airlines.tax_aware else 1.0,
+        advice=advice,
     )
     # The elasticity is the whole response, with the schedule's feedback already in it.
     for name in ("demand_intercept", "demand_slope"):

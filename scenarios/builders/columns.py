@@ -6,17 +6,26 @@ import numpy as np
 import pandas as pd
 
 from abm.economics.airlines import AirlineSector
-from abm.economics.schemes import SCHEMES
+from abm.economics.schemes.scheme import Formula, Scheme
 from abm.economics.tariff import Tariff
 from network.arrays import Array
 from network.errors import InputError, listing
 from network.inputs import route_names
+from scenarios.config.sections import CalibrationSettings, ProviderSettings
 
 
-def scheme_tariff(scheme: str, routes: pd.DataFrame, terminal_rate: float) -> Tariff:
-    """A scheme's tariff on these routes, with no caps."""
-    columns = {name: column(routes, name) for name in SCHEMES[scheme].columns}
-    return SCHEMES[scheme].tariff(columns, terminal_rate)
+def scheme_tariff(
+    scheme: Scheme, routes: pd.DataFrame, given: ProviderSettings | CalibrationSettings
+) -> Tariff:
+    """A scheme's tariff on these routes, with the case's formula or today's, and with no caps."""
+    for name in scheme.columns:
+        if name not in routes or routes[name].dtype.kind not in "fi" or routes[name].isna().any():
+            raise InputError(
+                f"A rate is charged on {name!r}, which is not a number on every route. Fill that"
+                " column in, or take it out of ats.rate_columns."
+            )
+    columns = {name: column(routes, name) for name in scheme.columns}
+    return scheme.tariff(columns, Formula(given.terminal_rate, given.weight_exponent))
 
 
 def airline_sector(routes: pd.DataFrame, competitors: float, tax_aware: bool) -> AirlineSector:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from abm.economics.schemes import SCHEMES
 from network.errors import InputError
 from network.graph import Network
 from scenarios.builders.columns import competitors_of, frequency_share
@@ -16,10 +15,12 @@ MEAN_RATE = 'a mean fare rate (`airlines.fares = "mean_rate"`)'
 ROUTE_FARES = "a fare per route"
 CROSS_EFFECTS = "cross effects (`network.cross_effects`)"
 ROUTE_FEES = 'a fee per route (`ats.scheme = "per_route"`)'
-BY_DISTANCE = "a rate by distance (`eurocontrol` or `faa`)"
-TWO_RATES = "two rates (`faa` with `oceanic_nm`)"
+BY_DISTANCE = "a rate on anything but hours (`eurocontrol`, `faa` or `columns`)"
+TWO_RATES = "two rates (`faa` with `oceanic_nm`, or `columns`)"
+MORE_RATES = "three or more rates (`ats.rate_columns`)"
+MODULATION = "modulation (a `charge` shock, or `charge_factor`)"
 FLEET = "a fleet limit (`airlines.fleet_hours`)"
-LOCAL_TAX = "a tax shock at one airport or route"
+LOCAL_TAX = "a `tax` shock on only some routes"
 CURVES = "curved or segmented demand (`passengers.curvature`, `passengers.business_elasticity`)"
 OWN_LINES = "a table with its own `demand_slope`"
 FREQUENCY = "a `frequency_effect`"
@@ -28,7 +29,6 @@ ESTIMATING = 'a provider that estimates (`ats.policy = "estimating"`)'
 ZONES = "zones (`network.zones` or `network.airspace`)"
 OTHER_SCHEME = "an `ats.scheme` other than `eurocontrol`"
 TAX_SHARE = "a tax share for the provider (`tax.domestic_to_ats`)"
-TERMINAL = "a terminal charge (`ats.terminal_rate`)"
 INTERNATIONAL = "fixed international routes (`network.international`)"
 ROUTE_CHARGES = "a route's own `fee`, `max_fee` or `ats_cost_per_flight`"
 
@@ -51,17 +51,21 @@ RULES = (
     Rule((LOCAL_TAX, CROSS_EFFECTS), 0, "Remove the shock's airport or route."),
     Rule((ADAPTIVE, CROSS_EFFECTS), 0, "Use perfect expectations, or independent routes."),
     Rule((CURVES, OWN_LINES), 0, "Give today's passengers and fares, to calibrate from."),
-    Rule((CURVES, TWO_RATES), 0, _ONE_RATE),
+    Rule((MODULATION, ROUTE_FEES), 0, "Limit a route's fee with its max_fee instead."),
+    *(
+        Rule((MORE_RATES, other), 0, "Use two rates at most.")
+        for other in (MEAN_RATE, CROSS_EFFECTS, FLEET)
+    ),
     *(
         Rule((CURVES, other), 0, "Leave one of the two out.")
         for other in (MEAN_RATE, CROSS_EFFECTS, FLEET, FREQUENCY)
     ),
-    *(Rule((ESTIMATING, other), 0, _ONE_RATE) for other in (ROUTE_FEES, TWO_RATES)),
+    *(Rule((ESTIMATING, other), 0, _ONE_RATE) for other in (ROUTE_FEES, TWO_RATES, MORE_RATES)),
     *(
         Rule((ZONES, other), 0, "Leave one of the two out.")
         for other in (
             *(OTHER_SCHEME, TAX_SHARE, FLEET, CROSS_EFFECTS, MEAN_RATE),
-            *(TERMINAL, INTERNATIONAL, ROUTE_CHARGES, FREQUENCY),
+            *(INTERNATIONAL, ROUTE_CHARGES, FREQUENCY),
         )
     ),
     Rule((CROSS_EFFECTS,), 400, "Keep the routes that matter most."),
@@ -74,7 +78,8 @@ RULES = (
 
 def features_of(settings: Settings, network: Network, routes: pd.DataFrame) -> set[str]:
     """What a scenario uses, in any of its rounds."""
-    airlines, scheme, shocks = settings.airlines, SCHEMES[settings.ats.scheme], settings.shocks
+    airlines, scheme, shocks = settings.airlines, settings.scheme, settings.shocks
+    rates = routes.reindex(columns=scheme.columns).any().sum() if len(scheme.rates) > 1 else 1
     used = {
         COMPETITION: (competitors_of(routes, airlines.competitors) > 1).any(),
         MEAN_RATE: airlines.fares == "mean_rate",
@@ -82,9 +87,11 @@ def features_of(settings: Settings, network: Network, routes: pd.DataFrame) -> s
         CROSS_EFFECTS: network.cross_effects is not None,
         ROUTE_FEES: scheme.rate_per_route,
         BY_DISTANCE: scheme.columns != ("block_hours",),
-        TWO_RATES: len(scheme.units) > 1 and routes[list(scheme.columns)].any().sum() > 1,
+        TWO_RATES: rates == 2,
+        MORE_RATES: rates > 2,
+        MODULATION: "charge_factor" in routes or any(s.kind == "charge" for s in shocks),
         FLEET: airlines.fleet_hours < np.inf or any(s.kind == "fleet" and s.value for s in shocks),
-        LOCAL_TAX: any(s.kind == "tax" and (s.airport or s.route) for s in shocks),
+        LOCAL_TAX: any(s.kind == "tax" and s.selectors for s in shocks),
         CURVES: settings.passengers.curvature != 1 or settings.passengers.segmented,
         OWN_LINES: not network.has_observations,
         FREQUENCY: frequency_share(routes).any(),
@@ -93,7 +100,6 @@ def features_of(settings: Settings, network: Network, routes: pd.DataFrame) -> s
         ZONES: network.geometry is not None,
         OTHER_SCHEME: not scheme.service_units,
         TAX_SHARE: settings.tax.domestic_to_ats > 0,
-        TERMINAL: settings.ats.terminal_rate > 0,
         INTERNATIONAL: network.international is not None,
         ROUTE_CHARGES: not {"fee", "max_fee", "ats_cost_per_flight"}.isdisjoint(network.routes),
     }

@@ -11,6 +11,9 @@ from network.arrays import Array
 from network.errors import InputError
 from scenarios.config.settings import Settings
 
+# These look only at one provider's own budget, so under a planner it is informed instead.
+NOT_FOR_A_PLANNER = "cost_recovery", "risk_sharing", "estimating"
+
 
 def build_policies(
     settings: Settings, names: list[str], market: Market, rates: Array
@@ -48,6 +51,8 @@ def _policy(
         cap_fall=ats.cap_fall,
         cap_rounds=ats.cap_rounds,
         carry_over_rounds=ats.carry_over_rounds,
+        reference_rounds=ats.reference_rounds,
+        exempt_share=ats.exempt_share,
         trend=ats.trend,
         reads_markups=plain_markups and traffic_misleads,
         may_wait=not adaptive,
@@ -57,6 +62,8 @@ def _policy(
         probe_rounds=ats.probe_rounds,
         forgetting=ats.forgetting,
     )
+    if market.providers.planner and name in NOT_FOR_A_PLANNER:
+        name = "informed"
     return POLICIES[name].from_settings(given)
 
 

@@ -13,7 +13,7 @@ from abm.economics.tariff import Tariff
 from network.airspace.geometry import AirspaceGeometry
 from network.arrays import Array
 from network.errors import InputError, listing, suggestion
-from scenarios.builders.baseline_assignment import BaselineAssignment
+from scenarios.builders.baseline_assignment import BaselineAssignment, zone_tariff
 from scenarios.builders.calibration import Calibrated
 from scenarios.builders.columns import as_rates, column, refuse, scheme_tariff
 from scenarios.config.settings import Settings
@@ -59,10 +59,19 @@ def air_traffic_services(
     settings: Settings, calibrated: Calibrated
 ) -> tuple[Providers, Tariff, Airspace]:
     """The providers, their charges and the airspace: from the zones table, or else from `[ats]`."""
-    ats, routes, geometry = settings.ats, calibrated.routes, calibrated.network.geometry
+    routes, geometry = calibrated.routes, calibrated.network.geometry
     if geometry and calibrated.baseline:
-        return _from_zones(settings, geometry, calibrated.baseline, len(routes))
-    tariff = scheme_tariff(ats.scheme, routes, ats.terminal_rate)
+        providers, tariff, airspace = _from_zones(settings, geometry, calibrated.baseline, routes)
+    else:
+        (providers, tariff), airspace = _from_settings(settings, calibrated), Airspace()
+    if "charge_factor" in routes:
+        tariff = tariff.modulated(airspace.paths.on_paths(column(routes, "charge_factor", 1.0)))
+    return providers, tariff, airspace
+
+
+def _from_settings(settings: Settings, calibrated: Calibrated) -> tuple[Providers, Tariff]:
+    ats, routes = settings.ats, calibrated.routes
+    tariff = scheme_tariff(settings.scheme, routes, ats)
     max_fee = column(routes, "max_fee", np.inf) if "max_fee" in routes else np.inf
     refuse(
         routes,
@@ -73,7 +82,7 @@ def air_traffic_services(
     today = _todays_rates(settings, calibrated, tariff)
     tariff = replace(tariff, max_rate=ats.max_rate, max_fee=max_fee, today=today)
     cost = column(routes, "ats_cost_per_flight", ats.cost_per_hour * column(routes, "block_hours"))
-    return Providers.single(cost, ats.ownership, ats.fixed_cost, ats.min_return), tariff, Airspace()
+    return Providers.single(cost, ats.ownership, ats.fixed_cost, ats.min_return), tariff
 
 
 def _todays_rates(settings: Settings, calibrated: Calibrated, tariff: Tariff) -> Array:
@@ -81,7 +90,7 @@ def _todays_rates(settings: Settings, calibrated: Calibrated, tariff: Tariff) ->
     routes, fees = calibrated.routes, column(calibrated.routes, "fee")
     if tariff.units is None:
         return fees
-    if settings.today.scheme == settings.ats.scheme and "fee" not in calibrated.network.routes:
+    if settings.todays_scheme == settings.scheme and "fee" not in calibrated.network.routes:
         return as_rates(settings.calibration.rate, tariff, "calibration.rate")
     if "flights" in routes:
         flights = column(routes, "flights", 0.0)
@@ -92,7 +101,7 @@ def _todays_rates(settings: Settings, calibrated: Calibrated, tariff: Tariff) ->
 
 
 def _from_zones(
-    settings: Settings, geometry: AirspaceGeometry, today: BaselineAssignment, routes: int
+    settings: Settings, geometry: AirspaceGeometry, today: BaselineAssignment, routes: pd.DataFrame
 ) -> tuple[Providers, Tariff, Airspace]:
     table, zones, fixed_share = (
         provider_table(settings, geometry),
@@ -100,22 +109,25 @@ def _from_zones(
         settings.airspace.fixed_share,
     )
     of_zone = pd.Index(table["provider"]).get_indexer(providers_by_zone(settings, geometry))
-    rates, units, paths = column(zones, "unit_rate"), today.units, today.airspace.logit
+    rates, units, paths = today.traffic.rates, today.traffic.units, today.airspace.logit
     assert paths is not None
+    revenue, billed = today.traffic.zone_fees, today.traffic.billed_units
+    revenue_per_unit = np.divide(revenue, units, out=rates.copy(), where=units > 0)
     providers = Providers(
         ownership=tuple(table["ownership"]),
         floor=column(table, "min_return"),
         of_zone=of_zone,
-        fixed_cost=column(zones, "fixed_cost", fixed_share * rates * units),
-        cost_per_unit=column(zones, "variable_cost", (1 - fixed_share) * rates),
-        cost_per_flight=np.zeros(routes),
+        fixed_cost=column(zones, "fixed_cost", fixed_share * revenue),
+        cost_per_unit=column(zones, "variable_cost", (1 - fixed_share) * revenue_per_unit),
+        cost_per_flight=np.zeros(len(routes)),
+        planner=settings.airspace.planner,
     )
     # One rate for several zones starts where it raises what their own rates do.
-    weights = np.where(providers.total(units)[of_zone] > 0, units, 1.0)
+    weights = np.where(providers.total(billed)[of_zone] > 0, billed, 1.0)
     weights /= providers.total(weights)[of_zone]
-    tariff = Tariff(
-        paths.units,
-        np.ones(len(providers)),
+    tariff = replace(
+        zone_tariff(paths, geometry, routes, settings.ats),
+        pattern=np.ones(len(providers)),
         max_rate=column(table, "max_rate"),
         rate_of=of_zone,
         today=providers.total(weights * rates),

@@ -2,96 +2,54 @@
 
 import numpy as np
 
-from abm.shocks import ON_ZONES, Shock
-from network.airports import under_one_name
-from network.airspace.geometry import AirspaceGeometry
-from network.arrays import Array
-from network.errors import InputError, suggestion
-from network.graph import Network
-from network.inputs import route_names
+from abm.economics.market import Market
+from abm.shocks import Shock
+from network.errors import InputError
+from scenarios.builders.calibration import Calibrated
+from scenarios.builders.selectors import crossing, departing_share, routes_picked, zones_picked
 from scenarios.config.settings import Settings, ShockSettings
+from scenarios.config.shock_words import describe
 
 
-def build_shocks(settings: Settings, network: Network, has_fleet: bool) -> list[Shock]:
-    """The scenario's shocks, each with its routes or zones resolved."""
-    shocks = []
-    for index, given in enumerate(settings.shocks):
-        key, kind = f"shocks.{index}", str(given.kind)
-        on_routes = given.airport is not None or given.route is not None
-        routes = _routes_hit(given, network, key) if on_routes else None
-        zones = _zones_hit(given, network.geometry, key)
-        if network.geometry and zones is not None and kind not in ON_ZONES:
-            routes, zones = _crossing(network.geometry, zones), None
-        if kind == "fleet" and given.value is not None:
-            kind = "fleet_hours"
-        elif kind == "fleet" and not has_fleet:
-            raise InputError(
-                f"{key} scales a fleet that has no limit. Set airlines.fleet_hours, or give the"
-                " shock a value in hours."
-            )
-        label = given.label or _describe(given)
-        shocks.append(Shock(kind, given.round, given.levels, given.duration, routes, label, zones))
-    return shocks
+def build_shock(
+    given: ShockSettings, key: str, settings: Settings, calibrated: Calibrated, market: Market
+) -> Shock:
+    """One entry with its routes and zones resolved. `key` is what errors call it."""
+    network, kind = calibrated.network, str(given.kind)
+    zones, geometry = zones_picked(given, network, key), network.geometry
+    _check(given, key, settings, market)
+    within = None
+    if geometry and zones is not None and not given.rules.on_zones:
+        # Modulation is confined to the zones. The other kinds hit the routes that cross them.
+        within = crossing(geometry, zones, by_any_path=kind == "charge")
+        zones = zones if kind == "charge" else None
+    routes = routes_picked(given, network, calibrated.routes, key, within)
+    if kind == "passenger_tax" and routes is not None:
+        routes = routes * departing_share(given, network, key)
+    if given.value is not None and "factor" in given.rules.sizes:
+        kind += "_value"
+    label = given.label or describe(given, settings.currency)
+    return Shock(kind, given.round, given.levels, given.duration, routes, label, zones)
 
 
-def _zones_hit(shock: ShockSettings, geometry: AirspaceGeometry | None, key: str) -> Array | None:
-    """A shock names a zone by its code or its name, or all of a provider's zones by theirs."""
-    if geometry is None:
-        if shock.zone is not None or shock.kind == "capacity":
-            raise InputError(
-                f"{key} needs zones. Set network.zones or network.airspace, or remove it."
-            )
-        return None
-    if shock.kind == "provider_cost" and (shock.airport or shock.route):
-        raise InputError(f"{key}: with zones, a provider's cost is by zone. Give the shock a zone.")
-    if shock.zone is None:
-        return None
-    names = geometry.zones[["zone", "name", "provider"]]
-    for column in names:
-        hit: Array = (names[column] == shock.zone).to_numpy(dtype=bool)
-        if hit.any():
-            return hit
-    near = suggestion(shock.zone, set(names.to_numpy().ravel()))
-    raise InputError(f"{key}.zone is {shock.zone!r}, which is not in {geometry.zones_file}.{near}")
-
-
-def _crossing(geometry: AirspaceGeometry, zones: Array) -> Array:
-    """The routes whose shortest path is charged in these zones."""
-    paths = geometry.paths
-    shortest = np.lexsort((paths.length_km, paths.route))[paths.first_of_route]
-    crosses: Array = (paths.km @ zones.astype(float))[shortest] > 0
-    return crosses
-
-
-def _routes_hit(shock: ShockSettings, network: Network, key: str) -> Array:
-    routes, aliases = network.routes, network.aliases
-    merged = under_one_name(routes, aliases)
-    origin, destination = merged["origin"], merged["destination"]
-    if shock.airport is not None:
-        field, name, known = "airport", shock.airport, [*origin, *destination]
-        hit = (origin == aliases.get(name, name)) | (destination == aliases.get(name, name))
-    else:
-        field, name, known = "route", str(shock.route), route_names(routes)
-        splits = [(name[:i], name[i + 1 :]) for i, letter in enumerate(name) if letter == "-"]
-        ways = {"-".join(aliases.get(end, end) for end in ends) for ends in splits}
-        hit = (origin + "-" + destination).isin(ways) | (destination + "-" + origin).isin(ways)
-    if not hit.any():
-        raise InputError(
-            f"{key}.{field} is {name!r}, which is not in the route"
-            f" table.{suggestion(name, set(known))}"
-        )
-    mask: Array = hit.to_numpy(dtype=bool)
-    return mask
-
-
-def _describe(shock: ShockSettings) -> str:
-    what = shock.kind.replace("_", " ")
-    if shock.factor is not None:
-        what += f" {shock.factor - 1:+.0%}"
-    elif isinstance(shock.value, str):
-        what = f"{shock.value} ownership"
-    elif shock.value is not None:
-        what += f" {shock.value:.1%}" if shock.kind == "tax" else f" {shock.value:,.0f} h"
-    if shock.zone:
-        return f"{what} in {shock.zone}"
-    return f"{what} at {where}" if (where := shock.airport or shock.route) else what
+def _check(given: ShockSettings, key: str, settings: Settings, market: Market) -> None:
+    """Refuse an entry that this market gives nothing to act on."""
+    kind, zoned, scales = given.kind, market.airspace.logit is not None, given.value is None
+    fleet = market.airlines.fleet_hours < np.inf
+    fleet |= any(other.kind == "fleet" and other.value for other in settings.shocks)
+    problems = {
+        " needs zones. Set network.zones or network.airspace, or remove it.": (
+            kind == "capacity" and not zoned
+        ),
+        ": with zones, a provider's cost is by zone. Give the shock a zone.": (
+            kind == "provider_cost" and zoned and set(given.selectors) - {"zone"}
+        ),
+        " scales a fleet that has no limit. Set airlines.fleet_hours, or give the shock a value in"
+        " hours.": kind == "fleet" and scales and not fleet,
+        " scales today's rate, which is zero. Set calibration.rate, or give the shock a value.": (
+            kind == "rate" and scales and not np.any(market.tariff.today)
+        ),
+    }
+    for problem, applies in problems.items():
+        if applies:
+            raise InputError(key + problem)

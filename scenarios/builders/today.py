@@ -36,27 +36,27 @@ def observed(settings: Settings, calibrated: Calibrated, market: Market) -> Obse
         return None
     if other := calibrated.today:
         calibrated, market = other, build_market(settings, other)
-    routes, market = calibrated.routes, under_todays_terms(settings, market)
+    rates = np.full(len(market.tariff.pattern), market.tariff.today)
+    routes, market = calibrated.routes, under_todays_terms(settings, calibrated, market)
     fares, passengers, flights = (column(routes, x) for x in ("fare", "passengers", "flights"))
     if market.demand.segmented:
         fares, passengers = market.demand.as_curves.fare, market.demand.as_curves.passengers
-    tariff = market.tariff
-    rates = in_force = np.full(len(tariff.pattern), tariff.today)
-    if (geometry := calibrated.network.geometry) and calibrated.baseline:
-        flow, in_force = calibrated.baseline.flow, column(geometry.zones, "unit_rate")
-        tariff = replace(tariff, rate_of=np.arange(len(in_force)))  # Each zone has its own rate.
+    if calibrated.baseline:
+        assignment = calibrated.baseline.traffic
     else:
         flow = Flow(market.airspace.paths, inelastic(flights), column(routes, "fee"), np.zeros(1))
-    assignment = Assignment(market.airspace, tariff, in_force, flow, flights)
+        assignment = Assignment(market.airspace, market.tariff, rates, flow, flights)
     traffic = Response(
         fares, passengers, assignment, 0.0, add_up(market, fares, passengers, assignment)
     )
     return Observed(market, traffic, calibrated, rates)
 
 
-def under_todays_terms(settings: Settings, market: Market) -> Market:
-    """A market with today's taxes and ownership in place of the case's."""
+def under_todays_terms(settings: Settings, calibrated: Calibrated, market: Market) -> Market:
+    """A market with today's taxes, ownership and charges by zone in place of the case's."""
     today = settings.today
+    if calibrated.baseline:
+        market = replace(market, tariff=calibrated.baseline.tariff)
     return (
         replace(market, taxes=Taxes(today.tax, today.per_passenger, today.tax_to_ats))
         .changed("providers", ownership=(today.ownership,) * len(market.providers))

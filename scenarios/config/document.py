@@ -84,14 +84,16 @@ class Document:
         return validated(self.raw, self.label)
 
     def network(self, files: NetworkFiles) -> Network:
-        """The network in the files that a `[network]` section names."""
-        if files not in self.networks:
-            self.networks[files] = self._read(files)
+        """The network in the files that a `[network]` section names, with any rate columns."""
+        known = self.networks.get(files)
+        had = () if known is None else known.own_columns
+        if known is None or not {*had} >= {*self.settings.own_columns}:
+            self.networks[files] = self._read(files, sorted({*had, *self.settings.own_columns}))
         return self.networks[files]
 
-    def _read(self, files: NetworkFiles) -> Network:
+    def _read(self, files: NetworkFiles, own_columns: list[str]) -> Network:
         reader = Reader(files.decimal)
-        routes = reader.routes(self._path(files.routes))
+        routes = reader.routes(self._path(files.routes), own_columns)
         airports = reader.airports(self._path(files.airports)) if files.airports else None
         links, abroad = files.cross_effects, files.international
         airports, geometry = airports_of(routes, airports), None

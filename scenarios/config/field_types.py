@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from abm.agents.policies import POLICIES
 from abm.economics.schemes import SCHEMES
+from abm.economics.schemes.columns import MAX_RATES
 from network.errors import suggestion
 from network.inputs import LARGEST
 
@@ -32,7 +33,9 @@ def setting(default: T | EllipsisType, label: str, unit: str = "", **limits: Any
     return cast(T, Field(default, title=label, json_schema_extra={"unit": unit}, **limits))
 
 
-def _one_of(names: Collection[str]) -> AfterValidator:
+def one_of(names: Collection[str]) -> AfterValidator:
+    """A check that some text is one of these names, which suggests the nearest if it is not."""
+
     def check(name: str) -> str:
         if name not in names:
             raise ValueError(f"must be one of {', '.join(names)}.{suggestion(name, names)}")
@@ -54,5 +57,7 @@ Pace = Annotated[float, Field(gt=0, le=1)]  # the share of a gap that closes in 
 Curvature = Annotated[float, Field(ge=0, le=4)]
 LOW_AND_HIGH = Field(min_length=2, max_length=2)
 Multiples = Annotated[list[Annotated[float, Field(gt=0, le=100)]], LOW_AND_HIGH]
-SchemeName = Annotated[str, _one_of(SCHEMES)]
-PolicyName = Annotated[str, _one_of(POLICIES)]
+Exponent = Annotated[float, Field(ge=0, le=2)]
+RateColumns = Annotated[list[Annotated[str, Field(min_length=1)]], Field(max_length=MAX_RATES)]
+SchemeName = Annotated[str, one_of(SCHEMES)]
+PolicyName = Annotated[str, one_of(POLICIES)]

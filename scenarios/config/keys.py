@@ -13,6 +13,7 @@ from pydantic.fields import FieldInfo
 from network.errors import InputError, counted, suggestion
 from scenarios.config.field_types import Section
 from scenarios.config.settings import Settings, ShockSettings
+from scenarios.config.shock_settings import KINDS, KindRules
 from scenarios.config.toml_text import MAX_LEVELS, check_depth, too_deep
 
 _SHOCK = re.compile(r"shocks\.([0-9]{1,9})(?=\.|$)")
@@ -90,9 +91,9 @@ def _check_new_shock(shocks: Any, index: int) -> None:
     shock = shocks[index] if isinstance(shocks, list) else None
     if not isinstance(shock, dict) or not shock.keys() <= ShockSettings.model_fields.keys():
         return
-    lacking = [name for name in ("kind", "round") if name not in shock]
+    lacking = [] if "kind" in shock else ["kind"]
     if not shock.keys() & {"factor", "value", "path"}:
-        lacking.append("value" if shock.get("kind") in ("tax", "ownership") else "factor")
+        lacking.append(KINDS.get(str(shock.get("kind")), KindRules()).sizes[0])
     if lacking:
         keys = " and ".join(f"shocks.{index}.{name}" for name in lacking)
         raise InputError(f"shocks.{index} is a new shock, and is missing {keys}. Set each too.")

@@ -16,12 +16,14 @@ from scenarios.config.field_types import (
     Competitors,
     Curvature,
     Elasticity,
+    Exponent,
     Limit,
     Money,
     Multiples,
     Pace,
     PolicyName,
     Positive,
+    RateColumns,
     Rounds,
     SchemeName,
     Section,
@@ -55,6 +57,8 @@ class ProviderSettings(Section):
 
     ownership: Ownership = setting("public", "Ownership")
     scheme: SchemeName = setting("per_hour", "Charging scheme")
+    rate_columns: RateColumns = setting([], "Columns that have a rate")
+    weight_exponent: Exponent = setting(0.5, "Exponent of the billed weight")
     cost_per_hour: Amount = setting(0.0, "Provider's variable cost", "{currency} per flight hour")
     fixed_cost: Amount = setting(0.0, "Provider's fixed cost", PER_PERIOD)
     min_return: Money = setting(0.0, "Provider's least return", PER_PERIOD)
@@ -70,6 +74,8 @@ class ProviderSettings(Section):
     cap_fall: BelowOne = setting(0.02, "Fall of the cap", "share per round")
     cap_rounds: int = setting(10, "Length of the cap's fall", "rounds", ge=0, le=MAX_ROUNDS)
     carry_over_rounds: int = setting(1, "Spread of carry-overs", "rounds", ge=1, le=20)
+    reference_rounds: Rounds | None = setting(None, "Length of a reference period", "rounds")
+    exempt_share: Share = setting(0.0, "Costs exempt from traffic risk", "share")
     trend: float = setting(0.0, "Provider's weight on the trend", ge=0, le=5)
     probe: float = setting(0.04, "Size of the provider's probes", "share of the rate", ge=0, le=0.5)
     probe_rounds: Rounds = setting(8, "Length of each probe", "rounds")
@@ -88,6 +94,7 @@ class AirspaceSettings(Section):
     delay_cost: Amount = setting(0.0, "Cost of delay today", PER_SERVICE_UNIT)
     delay_power: float = setting(4.0, "Growth of delay with traffic", "exponent", ge=1, le=20)
     common_rate: bool = setting(False, "Common rate")
+    planner: bool = setting(False, "One planner sets all rates")
 
 
 class AirlineSettings(Section):
@@ -162,6 +169,8 @@ class CalibrationSettings(Section):
     )
     ownership: Ownership | None = setting(None, "Ownership today")
     scheme: SchemeName | None = setting(None, "Charging scheme today")
+    rate_columns: RateColumns | None = setting(None, "Columns that have a rate today")
+    weight_exponent: Exponent = setting(0.5, "Exponent of the billed weight today")
     rate: Amount | list[Amount] = setting(0.0, "Rate today", "{currency} {todays_rate}")
     terminal_rate: Amount = setting(0.0, "Terminal rate today", PER_TERMINAL_UNIT)
     network: NetworkFiles | None = setting(None, "Network today")

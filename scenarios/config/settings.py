@@ -1,11 +1,15 @@
 """A whole scenario file, as checked settings. `docs/scenario.md` explains every key."""
 
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from pydantic import model_validator
 
 from abm.economics.providers import Ownership
+from abm.economics.schemes import SCHEMES
+from abm.economics.schemes.scheme import Scheme
+from network.errors import InputError
+from network.fields import ROUTES
 from scenarios.config.field_types import MAX_ROUNDS, Section, setting
 from scenarios.config.sections import (
     AirlineSettings,
@@ -34,6 +38,7 @@ class Today(NamedTuple):
     tax_to_ats: float
     competitors: float
     scheme: str
+    rate_columns: list[str]
     international_tax: float
     international_to_ats: float
     ownership: Ownership
@@ -46,6 +51,7 @@ FOLLOWS = {
     "tax_to_ats": "tax.domestic_to_ats",
     "competitors": "airlines.competitors",
     "scheme": "ats.scheme",
+    "rate_columns": "ats.rate_columns",
     "international_tax": "tax.international",
     "international_to_ats": "tax.international_to_ats",
     "ownership": "ats.ownership",
@@ -80,6 +86,33 @@ class Settings(Section):
         if isinstance(files, dict) and isinstance(ats, dict) and {"zones", "airspace"} & set(files):
             return {**raw, "ats": {"scheme": "eurocontrol", **ats}}
         return raw
+
+    @model_validator(mode="after")
+    def _rates_have_columns(self) -> Self:
+        for key, given in (("ats", self.ats), ("calibration", self.today)):
+            names = given.rate_columns
+            if SCHEMES[given.scheme].own_columns and not 0 < len(names) == len(set(names)):
+                raise InputError(
+                    f"{key}.rate_columns must name each column that has a rate once, as in"
+                    ' ["peak_hours", "landings"].'
+                )
+        return self
+
+    @property
+    def scheme(self) -> Scheme:
+        """The charging scheme of the case."""
+        return SCHEMES[self.ats.scheme].on(tuple(self.ats.rate_columns))
+
+    @property
+    def todays_scheme(self) -> Scheme:
+        """The charging scheme that today's fees follow."""
+        return SCHEMES[self.today.scheme].on(tuple(self.today.rate_columns))
+
+    @property
+    def own_columns(self) -> tuple[str, ...]:
+        """The route table's columns that the user has brought, to charge rates on."""
+        named = {*self.ats.rate_columns, *self.today.rate_columns}
+        return tuple(sorted(named - set(ROUTES)))
 
     @property
     def today(self) -> Today:

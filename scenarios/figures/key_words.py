@@ -4,7 +4,6 @@ import re
 import textwrap
 from collections.abc import Sequence
 
-from abm.economics.schemes import SCHEMES
 from scenarios.config.keys import label_and_unit
 from scenarios.results.scenario_like import ScenarioLike
 
@@ -26,9 +25,9 @@ def key_words(
         settings = scenario.settings
         blanks |= {"currency": settings.currency, "period": settings.period}
         if "ats.scheme" not in varied:
-            blanks["rate"] = SCHEMES[settings.ats.scheme].units[0]
+            blanks["rate"] = settings.scheme.rates[0].unit
         if "calibration.scheme" not in varied:
-            blanks["todays_rate"] = SCHEMES[settings.today.scheme].units[0]
+            blanks["todays_rate"] = settings.todays_scheme.rates[0].unit
     if shock := re.match(r"shocks\.(\d+)", key):
         known = scenario if f"{shock[0]}.kind" not in varied else None
         blanks["shock"] = _shock_name(int(shock[1]), known)

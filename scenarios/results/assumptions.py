@@ -116,7 +116,10 @@ def _zones(scenario: ScenarioLike) -> Iterator[str]:
         scenario.network.geometry,
     )
     assert geometry is not None
-    for owner, count in scenario.providers["ownership"].value_counts(sort=False).items():
+    if given.planner:
+        yield "One planner sets all rates for the highest total surplus, on a pooled budget."
+    owners = scenario.providers["ownership"].value_counts(sort=False)
+    for owner, count in () if given.planner else owners.items():
         yield (
             f"In equilibrium, {'one provider' if count == 1 else f'each of {count} providers'}"
             f" {GOALS[owner]}."
@@ -173,4 +176,5 @@ def _shocks(scenario: ScenarioLike) -> Iterator[str]:
     for shock in scenario.plan.shocks:
         path = f" ({', '.join(map(str, shock.levels))})" if len(shock.levels) > 1 else ""
         lasting = f", for {counted(shock.duration, 'round')}" if shock.duration else ""
-        yield f"Shock from round {shock.start}: {shock.label}{path}{lasting}."
+        when = f"Shock from round {shock.start}" if shock.start else "Part of the case"
+        yield f"{when}: {shock.label}{path}{lasting}."

@@ -25,7 +25,10 @@ class Equilibrium(OnNetwork):
     In an infeasible market `objective` is None, and `rates` and `routes` are empty.
     """
 
-    def __init__(self, scenario: ScenarioLike, market: Market, solution: Solution) -> None:
+    def __init__(
+        self, scenario: ScenarioLike, market: Market, solution: Solution, round: int = 0
+    ) -> None:
+        self._round = round  # whose shocks are in the market
         self.scenario, self._market, self._solution = scenario, market, solution
         self.status: str = solution.status
         self._feasible = solution.status != "infeasible"
@@ -91,6 +94,7 @@ class Equilibrium(OnNetwork):
             return [self.reason]
         scenario, market, response = self.scenario, self._market, self._solution.response
         notes = [sentences.proof(scenario, self._solution)]
+        notes += sentences.stated_changes(scenario, self._round)
         notes += [
             sentences.shadow_price(scenario, market, *item) for item in self.shadow_prices.items()
         ]

@@ -9,6 +9,7 @@ from abm.economics.demand import SEGMENTS
 from network.errors import listing
 from scenarios.results.labels import (
     ACTORS,
+    RATES,
     caveat,
     label,
     number,
@@ -19,7 +20,7 @@ from scenarios.results.labels import (
     unit,
 )
 from scenarios.results.scenario_like import ScenarioLike
-from scenarios.results.sentences import missed_floors, outcome
+from scenarios.results.sentences import missed_floors, outcome, stated_changes
 from scenarios.results.snapshot import Snapshot
 
 MAX_MOVERS = 3
@@ -42,6 +43,7 @@ def findings(
         sentences.append(
             f"The run used {' and '.join(own)}. The equilibrium is that of the built-in agents."
         )
+    sentences += stated_changes(scenario, summary["rounds"])
     last, when = typical_figures(scenario, summary, rounds)
     sentences += changes(scenario, before.name, before.figures, last, when)
     sentences += _swing(scenario, summary, before.figures["rate"], rounds)
@@ -59,7 +61,12 @@ def own_actors(summary: Mapping[str, Any]) -> dict[str, str]:
 
 def is_unproved_nash(scenario: ScenarioLike, summary: Mapping[str, Any]) -> bool:
     """Whether several providers' rates are only the nearest to an equilibrium that were found."""
-    return summary["equilibrium"]["status"] == "feasible" and len(scenario.providers) > 1
+    providers = scenario.market.providers
+    return (
+        summary["equilibrium"]["status"] == "feasible"
+        and len(providers) > 1
+        and not providers.planner
+    )
 
 
 def typical_count(scenario: ScenarioLike, summary: Mapping[str, Any]) -> int:
@@ -89,12 +96,18 @@ def changes(
 ) -> list[str]:
     """The rate, traffic and fares, and who gains and loses."""
     currency, period = scenario.settings.currency, scenario.settings.period
-    before, after = (tidied(figures)["rate"] or 0.0 for figures in (first, last))
-    rate = f"went from {number(before)} to" if _differ(before, after) else "is"
-    rate += f" {number(after)} {unit(scenario, 'rate')}"
+
+    def rate(name: str) -> str:
+        before, after = (tidied(figures).get(name) or 0.0 for figures in (first, last))
+        moved = f"went from {number(before)} to" if _differ(before, after) else "is"
+        called = label(scenario, name)
+        return (
+            f"The {called[0].lower()}{called[1:]} {moved} {number(after)} {unit(scenario, name)}."
+        )
+
     sentences = [
         f"Against {since}{when}, {_traffic('', first, last, currency)}.",
-        f"The {label(scenario, 'rate').lower()} {rate}.",
+        *(rate(name) for name in RATES if name in last),
         *(f"{_traffic(x, first, last, currency)}." for x in SEGMENTS if f"{x}_fare" in last),
     ]
     gains = {actor: last[name] - first[name] for actor, name in ACTORS.items()}

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from abm.economics.demand import SEGMENTS
-from abm.economics.schemes import SCHEMES
+from abm.economics.schemes.columns import MAX_RATES
 from scenarios.results.scenario_like import ScenarioLike
 
 ZONE_LABELS = {
@@ -22,9 +22,9 @@ ZONE_LABELS = {
     "detour_co2_t": "CO₂ from detours",
 }
 _COUNTED = {"service_units": "", "km_flown": "km ", "detour_km": "km ", "detour_co2_t": "t "}
+RATES = ("rate", *(f"rate_{number}" for number in range(2, MAX_RATES + 1)))
 LABELS = {
-    "rate": "Rate",
-    "rate_2": "Oceanic rate",
+    **dict.fromkeys(RATES, "Rate"),
     "mean_fare": "Mean fare",
     "passengers": "Passengers",
     "business_fare": "Business fare",
@@ -42,7 +42,7 @@ LABELS = {
     **ZONE_LABELS,
 }
 # The figures that only some markets have.
-OCCASIONAL = ("rate_2", *(name for name in LABELS if name.startswith(SEGMENTS)), *ZONE_LABELS)
+OCCASIONAL = (*RATES[1:], *(name for name in LABELS if name.startswith(SEGMENTS)), *ZONE_LABELS)
 ACTORS = {
     "passengers": "consumer_surplus",
     "airlines": "airline_return",
@@ -77,18 +77,18 @@ def rounded(value: float | None) -> str:
 
 def label(scenario: ScenarioLike, name: str) -> str:
     """What a figure is called. Where routes or providers have their own, `rate` is the mean."""
-    if name == "rate" and SCHEMES[scenario.settings.ats.scheme].rate_per_route:
-        return "Mean fee"
     if len(scenario.providers) > 1 and name in ("rate", "ats_return"):
         return "Mean rate" if name == "rate" else "Providers' return"
-    return LABELS[name]
+    return (
+        scenario.settings.scheme.rates[RATES.index(name)].label if name in RATES else LABELS[name]
+    )
 
 
 def unit(scenario: ScenarioLike, name: str) -> str:
     """The unit of one of the figures in `LABELS`."""
     currency, period = scenario.settings.currency, scenario.settings.period
-    if name.startswith("rate"):
-        return rate_units(scenario)[0 if name == "rate" else 1]
+    if name in RATES:
+        return rate_units(scenario)[RATES.index(name)]
     if name in _COUNTED:
         return f"{_COUNTED[name]}per {period}"
     if name.endswith("_fare"):
@@ -117,7 +117,7 @@ def tidied(figures: Mapping[str, Any]) -> dict[str, float | None]:
 def rate_units(scenario: ScenarioLike) -> list[str]:
     """The unit of each rate, such as "EUR per flight hour"."""
     settings = scenario.settings
-    return [f"{settings.currency} {unit}" for unit in SCHEMES[settings.ats.scheme].units]
+    return [f"{settings.currency} {rate.unit}" for rate in settings.scheme.rates]
 
 
 def strict(value: Any) -> Any:

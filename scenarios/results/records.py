@@ -125,7 +125,9 @@ def _summary(
         "gains_from_today": today and {x: last[name] - today[name] for x, name in ACTORS.items()},
         "initial": first,
         "final": {"rates": model.rates.tolist(), **last, **final},
-        "equilibrium": Equilibrium(scenario, model.market, model.observer.equilibrium).to_dict(),
+        "equilibrium": Equilibrium(
+            scenario, model.market, model.observer.equilibrium, model.round
+        ).to_dict(),
         # This comes last, because it disturbs the model.
         **_stability(model, built_in=not own_agents),
     }
@@ -160,7 +162,7 @@ def _stability(model: MarketModel, built_in: bool) -> dict[str, float | None]:
     status, damping = model.status, 1 - model.behaviour.adjustment
     at_rest = status in ("converged", "settled")
     largest = undamped = None
-    if _is_affordable(model) and (
+    if _has_eigenvalues(model) and (
         at_rest or (built_in and not model.shocks_to_come and rests_at_equilibrium(model))
     ):
         largest = largest_eigenvalue(model)
@@ -174,7 +176,12 @@ def _stability(model: MarketModel, built_in: bool) -> dict[str, float | None]:
     }
 
 
-def _is_affordable(model: MarketModel) -> bool:
+def _has_eigenvalues(model: MarketModel) -> bool:
+    """They are left out where they take long, and where a rule differs from round to round."""
+    if any(getattr(provider.policy, "reference_rounds", None) for provider in model.providers):
+        return False
     paths = model.market.airspace.logit
     searching = sum(isinstance(x.policy, Informed | Learning) for x in model.providers)
+    if model.market.providers.planner and searching:
+        return False
     return paths is None or searching * len(paths.route) <= MAX_SEARCHED

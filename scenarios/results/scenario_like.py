@@ -7,6 +7,7 @@ import pandas as pd
 
 from abm.economics.market import Market
 from network.graph import Network
+from scenarios.builders.calibration import Calibrated
 from scenarios.builders.run_plan import RunPlan
 from scenarios.builders.today import Observed
 from scenarios.config.settings import Settings
@@ -21,6 +22,8 @@ class ScenarioLike(Protocol):
     network: Network
     todays_network: Network | None
     routes: pd.DataFrame
+    calibrated: Calibrated
+    base_market: Market
     market: Market
     providers: pd.DataFrame
     plan: RunPlan

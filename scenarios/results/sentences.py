@@ -4,9 +4,13 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from abm.economics.market import Market
+from abm.solvers.shadow_prices import binding
 from abm.solvers.solve import Solution
-from network.errors import listing
+from network.errors import counted, listing
+from scenarios.builders.setting_warnings import fee_cap_advice
 from scenarios.results.labels import number, rounded, unit
 from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.snapshot import Snapshot
@@ -14,6 +18,13 @@ from scenarios.results.snapshot import Snapshot
 
 def infeasibility(scenario: ScenarioLike, market: Market, solution: Solution) -> str:
     """Which floor cannot be met, and the best return that can be reached."""
+    if market.providers.planner:
+        return (
+            f"The providers' floors, which come to {number(market.providers.total_floor)}, cannot"
+            f" be met in sum: the best return found is {number(solution.objective)}"
+            f" {unit(scenario, 'ats_return')}. The search has not proved that there is none better."
+            " Lower their min_return or fixed_cost, or raise any caps on their rates."
+        )
     if scenario.network.geometry and solution.unmet == "ats_return":
         return _zone_infeasibility(scenario, market.providers.floor[solution.provider], solution)
     who, key, floor = "The airlines'", "airlines.min_return", market.airlines.floor
@@ -27,9 +38,15 @@ def infeasibility(scenario: ScenarioLike, market: Market, solution: Solution) ->
         if solution.proved
         else " The search found no feasible rates, but has not proved that there are none."
     )
+    limits = binding(market, solution.response) if solution.unmet == "ats_return" else []
+    caps = fee_cap_advice(scenario.network, market) if "max_fee" in limits else []
+    caps += ["The rate is at its cap, ats.max_rate. Raise that."] if "max_rate" in limits else []
+    if caps:
+        doubt += f" {' '.join(caps)}"
     return (
         f"{who} floor ({key} = {number(floor)}) cannot be met: {best}{condition} is"
-        f" {number(solution.objective)} {unit(scenario, 'ats_return')}.{doubt} Lower {key} or"
+        f" {number(solution.objective)} {unit(scenario, 'ats_return')}.{doubt}"
+        f" {'Or else lower' if caps else 'Lower'} {key} or"
         f" {advice} by {_at_least(floor - solution.objective)}, or loosen the other limits."
     )
 
@@ -54,6 +71,14 @@ def _at_least(amount: float) -> str:
 
 def proof(scenario: ScenarioLike, solution: Solution) -> str:
     """What is known about how good an answer is."""
+    tariff = solution.response.assignment.tariff
+    if not np.isnan(tariff.held_rates).any():
+        return "The rates are held, so no provider has a choice, and no floor is imposed."
+    if scenario.settings.airspace.planner and scenario.network.geometry:
+        return (
+            "The planner's rates are a local optimum of total surplus, reached from today's. No"
+            " bound on better ones is known."
+        )
     if len(scenario.providers) > 1:
         return _nash_proof(scenario.providers["name"][solution.provider], solution)
     if solution.status == "optimal":
@@ -82,12 +107,32 @@ def _nash_proof(name: str, solution: Solution) -> str:
     )
 
 
+def stated_changes(scenario: ScenarioLike, until: float = math.inf) -> list[str]:
+    """One sentence that names each change which starts by a round, if there are any."""
+    settings, named = scenario.settings, []
+    ats, today = settings.ats, settings.calibration
+    if settings.scheme.service_units and ats.weight_exponent != today.weight_exponent:
+        named.append(f"a weight exponent of {ats.weight_exponent:g} for {today.weight_exponent:g}")
+    if settings.scheme.service_units and ats.terminal_rate != today.terminal_rate:
+        named.append(f"a terminal rate of {ats.terminal_rate:,g} {settings.currency}")
+    if "charge_factor" in scenario.routes:
+        named.append("units billed times each route's charge_factor")
+    if scenario.market.providers.planner:
+        named.append("one planner for all rates")
+    for shock in (shock for shock in scenario.plan.shocks if shock.start <= until):
+        path = f" ({listing(shock.levels)})" if len(shock.levels) > 1 else ""
+        start = f" from round {shock.start}" if shock.start else ""
+        lasting = f" for {counted(shock.duration, 'round')}" if shock.duration else ""
+        named.append(f"{shock.label}{path}{start}{lasting}")
+    return [f"The change{'s' * (len(named) > 1)}: {'; '.join(named)}."] if named else []
+
+
 def missed_floors(scenario: ScenarioLike, now: Snapshot) -> list[str]:
     """A sentence for each actor that earns less than its `min_return`."""
     market, figures, money = now.market, now.figures, unit(scenario, "ats_return")
     dust = 1e-4 * max(figures["fees_paid"], market.providers.total_fixed_cost)
     found = []
-    if len(providers := market.providers) > 1:
+    if len(providers := market.providers) > 1 and not providers.planner:
         short = providers.floor - providers.total(now.zones["ats_return"].to_numpy())
         missed = short > 1e-4 * providers.total(providers.fixed_cost) + 1e-6 * dust
         if missed.any():

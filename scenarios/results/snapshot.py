@@ -106,7 +106,7 @@ def on_own_routes(scenario: ScenarioLike, today: Snapshot) -> Snapshot:
     if not (scenario.observed and scenario.settings.calibration.network):
         return today
     routes = today.routes.set_index("route").reindex(scenario.network.route_names, fill_value=0.0)
-    market = under_todays_terms(scenario.settings, scenario.market)
+    market = under_todays_terms(scenario.settings, scenario.calibrated, scenario.base_market)
     return replace(today, market=market, routes=routes.reset_index())
 
 

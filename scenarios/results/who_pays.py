@@ -100,7 +100,7 @@ def _by_provider(
 
     first, last = routes[0] @ shares(before), routes[1] @ shares(on_own_routes(scenario, before))
     for amounts, moments in ((first, [before]), (last, after)):
-        fees = [now.zones["rate"] * now.zones["service_units"] for now in moments]
+        fees = [now.assignment.zone_fees for now in moments]
         amounts[AMOUNTS.index("fees")] = np.mean(fees, axis=0) @ member
     zones = geometry.zones.groupby(codes)
     names = [*zones["name"].first().where(zones.size() == 1, providers), "no zone"]

@@ -28,7 +28,7 @@ _GAPS = {
 }
 _COMMENTS = {
     "ats.ownership": "public, private or welfare",
-    "ats.scheme": "per_hour, per_route, eurocontrol or faa",
+    "ats.scheme": "per_hour, per_route, eurocontrol, faa or columns",
     "ats.cost_per_hour": "assumed: the part of the provider's cost that varies with flight hours",
     "ats.fixed_cost": "assumed: the rest of its cost, per day",
     "ats.policy": "learning, estimating, informed, cost_recovery, risk_sharing, price_cap or fixed",

@@ -105,7 +105,11 @@ def for_report(run: Run) -> Sensitivity | None:
     market = scenario.market_in(scenario.plan.last_shock)
     paths, owners = market.airspace.logit, market.providers.ownership
     quick = paths is None or len(paths.route) <= MAX_PATHS
-    quick |= at_equilibrium and (set(owners) == {"public"} or len(owners) == 1)
+    quick |= (
+        at_equilibrium
+        and (set(owners) == {"public"} or len(owners) == 1)
+        and not market.providers.planner
+    )
     can_rerun = summary["policy"] == scenario.settings.ats.policy and not own_actors(summary)
     if not quick or not (at_equilibrium or can_rerun):
         return None

@@ -195,7 +195,7 @@ def test_a_misspelt_optional_column_is_pointed_out(study):
 def test_what_ifs_share_the_network_and_any_calibration_that_still_holds(us):
     floor, elastic = us.changed({"ats.min_return": 1}), us.changed({"calibration.elasticity": -1.6})
     assert floor.network is elastic.network is us.network
-    assert floor._calibrated is us._calibrated is not elastic._calibrated
+    assert floor.calibrated is us.calibrated is not elastic.calibrated
     assert us.run(rounds=0).scenario.market is us.market
 
 

@@ -18,6 +18,8 @@ class PolicySettings:
     cap_fall: float
     cap_rounds: int
     carry_over_rounds: int
+    reference_rounds: int | None = None
+    exempt_share: float = 0.0
     trend: float = 0.0
     reads_markups: bool = False  # whether the learner should go by the airlines' markups
     may_wait: bool = True  # whether airlines that are held back will catch up

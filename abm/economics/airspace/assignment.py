@@ -105,19 +105,47 @@ class Assignment:
         paths = self.airspace.logit
         return paths.mean_units(self.flow.shares) if paths else np.zeros((len(self.flights), 1))
 
-    def tariff_of(self, provider: int, tariff: Tariff) -> Tariff:
-        """One provider's own part of a tariff, by route, for a mean flight on these paths."""
-        if tariff.rate_of is None:  # The tariff is all this provider's, and already by route.
-            return tariff
-        units = self.mean_units[:, tariff.rate_of == provider].sum(axis=1, keepdims=True)
-        return Tariff(units, np.ones(1), max_rate=float(tariff.ceiling[provider]))
+    @cached_property
+    def mean_billed(self) -> Array:
+        """With zones, the units that each bills a mean flight, of shape (routes, zones)."""
+        paths, billed = self.airspace.logit, self.tariff.units
+        assert paths is not None
+        return (
+            self.mean_units if billed is paths.units else paths.mean_units(self.flow.shares, billed)
+        )
+
+    @cached_property
+    def billed_units(self) -> Array:
+        """With zones, the units that each bills in all."""
+        unmodulated = self.tariff.units is getattr(self.airspace.paths, "units", None)
+        return self.units if unmodulated else self.flights @ self.mean_billed
+
+    @property
+    def zone_fees(self) -> Array:
+        """The fees that each zone collects."""
+        tariff = self.tariff
+        if tariff.rate_of is None:
+            return np.array([self.fees @ self.flights])
+        terminal = 0.0 if tariff.terminal is None else self.flights @ tariff.terminal
+        fees: Array = tariff.by_column(self.rates) * self.billed_units + terminal
+        return fees
 
     def zone_returns(self, providers: Providers) -> Array:
         """Each zone's fees less its costs."""
-        if self.tariff.rate_of is None:
-            revenue = self.fees @ self.flights
-        else:
-            revenue = self.tariff.by_column(self.rates) * self.units
         costs = providers.variable_cost(self.flights, self.units) + providers.fixed_cost
-        returns: Array = revenue - costs
+        returns: Array = self.zone_fees - costs
         return returns
+
+    def tariff_of(self, provider: int) -> Tariff:
+        """One provider's own part of the tariff, by route, for a mean flight on these paths."""
+        tariff = self.tariff
+        if tariff.rate_of is None:  # The tariff is all this provider's, and already by route.
+            return tariff
+        zones = tariff.rate_of == provider
+        return Tariff(
+            self.mean_billed[:, zones].sum(axis=1, keepdims=True),
+            np.ones(1),
+            base=0.0 if tariff.terminal is None else tariff.terminal[:, zones].sum(axis=1),
+            max_rate=float(tariff.ceiling[provider]),
+            held=tariff.held_rates[[provider]],
+        )

@@ -42,6 +42,10 @@ class SinglePath:
         """A figure by path is already by route."""
         return by_path
 
+    def on_paths(self, by_route: Array) -> Array:
+        """And a figure by route is already by path."""
+        return by_route
+
     def zone_units(self, shares: Array, flights: Array) -> Array:
         """No service units."""
         return np.zeros(1)
@@ -116,10 +120,15 @@ class LogitRouteChoice(ReadOnly):
         units: Array = self._by_zone @ (shares * flights[self.route])
         return units
 
-    def mean_units(self, shares: Array) -> Array:
-        """The service units of a mean flight, of shape (routes, zones)."""
+    def on_paths(self, by_route: Array) -> Array:
+        """A figure by route, repeated for each of its paths."""
+        by_path: Array = by_route[self.route]
+        return by_path
+
+    def mean_units(self, shares: Array, billed: Any = None) -> Array:
+        """The service units of a mean flight, or the units `billed`, of shape (routes, zones)."""
         shape = len(self._first), self.units.shape[1]
-        entries = self.units.data * shares[self._entry_path]
+        entries = (self.units if billed is None else billed).data * shares[self._entry_path]
         return np.bincount(self._entry_cell, entries, shape[0] * shape[1]).reshape(shape)
 
     def sensitivity(self, shares: Array, flights: Array, lost: Array) -> Array:

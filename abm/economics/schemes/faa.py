@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from abm.economics.schemes.scheme import Columns, Scheme
+from abm.economics.schemes.scheme import Columns, Formula, Rate, Scheme
 from abm.economics.tariff import Tariff
 
 RATES_SINCE_2019 = (61.75, 26.51)  # dollars, 14 CFR 187.53
 
 
-def _tariff(routes: Columns, _terminal_rate: float) -> Tariff:
+def _tariff(routes: Columns, _formula: Formula) -> Tariff:
     units = np.column_stack([routes["enroute_nm"], routes["oceanic_nm"]]) / 100
     return Tariff(units=units, pattern=np.array(RATES_SINCE_2019))
 
 
 SCHEME = Scheme(
-    _tariff, ("enroute_nm", "oceanic_nm"), ("per 100 nm en route", "per 100 nm oceanic")
+    _tariff,
+    ("enroute_nm", "oceanic_nm"),
+    (Rate("Rate", "per 100 nm en route"), Rate("Oceanic rate", "per 100 nm oceanic")),
 )

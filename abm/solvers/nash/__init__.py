@@ -1,1 +1,1 @@
-"""Several providers under one sky: each one's best reply, and their equilibrium."""
+"""Several providers: each one's best response, and the Nash equilibrium among them."""

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from abm.economics.airspace.congestion import WarmStart
-from abm.economics.cournot import cournot_position, cournot_sales
+from abm.economics.cournot import cournot_position, cournot_sales, flight_demand
 from abm.economics.demand import NEGLIGIBLE_EXPONENT
 from abm.solvers.interval_search import Found, Sample, best_rate, climb
 from abm.solvers.nash.error_bounds import Move, delay_limits, first_order_bound, second_order_bound
@@ -37,9 +37,18 @@ class BestResponseProblem:
         at_risk = airlines.floor + airlines.fixed_cost > 0 or not airlines.tax_aware
         if len(providers) == 1 and at_risk:
             self.rows.append("airlines")
-        zones = providers.of_zone == provider
-        self.own: Array = now.paths.units @ zones.astype(float)
-        self.least_cost = float(providers.cost_per_unit[zones].min())
+        zones, billed = (
+            providers.of_zone == provider,
+            now.quantities.billed_by_provider[:, provider],
+        )
+        self.own: Array = now.paths.units @ billed
+        # The return is (rate − least cost) × the units billed, plus a rest with these weights.
+        margins = now.quantities.fixed_margin * (now.quantities.provider == provider)
+        self.least_cost = -float(margins[billed > 0].max())
+        self.rest = margins + self.least_cost * billed
+        self.rest *= (self.rest > 0).any() or not billed[
+            : len(zones)
+        ].any()  # A loss can be dropped.
         self.fixed_cost = float(providers.fixed_cost[zones].sum())
         self.floor = float(providers.floor[provider])
         today = market.tariff.today * market.tariff.pattern
@@ -116,7 +125,7 @@ class BestResponseProblem:
             return -1 / self.typical
         if row == "surplus":
             return float(at.surplus_slopes[self.provider]) / at.market.money_scale
-        return at.return_slope(self.provider) / self.money
+        return float(at.return_slopes[self.provider]) / self.money
 
     def _from_ends(self, row: Row, left: Sample, right: Sample, move: Move) -> list[float]:
         """Units fall as the rate rises, so a return is at most the margin on those at one end."""
@@ -133,13 +142,21 @@ class BestResponseProblem:
             )
             return [highest / scale, 0.0, 0.0]
         margins = left.rate - self.least_cost, right.rate - self.least_cost
+        rest = min(self._highest_rest(x, move) for x in (first, last)) - self.fixed_cost
         start, end = (
-            self._scaled(
-                row, max(m * x.units[self.provider] for x in (first, last)) - self.fixed_cost
-            )
+            self._scaled(row, max(m * x.units[self.provider] for x in (first, last)) + rest)
             for m in margins
         )
         return [start, (end - start) / move.width, 0.0]
+
+    def _highest_rest(self, at: OperatingPoint, move: Move) -> float:
+        """The most that terminal charges, less the cost of unbilled units, can come to."""
+        if not self.rest.any():
+            return 0.0
+        weights = at.return_weights(self.provider)._replace(units=self.rest)
+        near = float(self.rest @ at.totals) + first_order_bound(at, weights, move)
+        uncharged = flight_demand(at.market, np.zeros(at.market.size)).flights
+        return min(near, float(at.paths.largest(at.paths.units @ self.rest).clip(0) @ uncharged))
 
     def _from_tangent(self, row: Row, at: OperatingPoint, move: Move) -> tuple[float, float]:
         """The height and slope of a line above the measure, at one end of the interval."""

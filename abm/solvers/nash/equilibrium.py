@@ -17,6 +17,7 @@ from abm.solvers.nash.best_response import MAX_WORK, BestResponseProblem
 from abm.solvers.nash.newton import local_equilibrium
 from abm.solvers.nash.operating_point import OperatingPoint
 from network.arrays import Array
+from network.progress import report
 
 GAIN = 5e-7  # a provider that cannot gain more stays where it is
 LEEWAY = 1e-9  # by which a settled provider may miss its floor, as a share of its revenue
@@ -57,7 +58,10 @@ def nash_equilibrium(market: Market, prove: bool) -> Candidate:
     """
     providers, tariff = market.providers, market.tariff
     now = OperatingPoint(market, tariff.allowed(tariff.today * tariff.pattern))
-    searching = sum(owner != "public" for owner in providers.ownership) * len(now.paths.route)
+    free = np.isnan(tariff.held_rates)
+    searching = int((free & (np.array(providers.ownership) != "public")).sum()) * len(
+        now.paths.route
+    )
     passes = int(np.clip(MAX_PASS_WORK // max(searching, 1), 2, MAX_PASSES))
     met: list[Candidate] = []
     for _ in range(passes):
@@ -98,7 +102,10 @@ def _moved(candidate: Candidate) -> OperatingPoint:
 
 
 def best_deviation(now: OperatingPoint, provider: int, roughly: bool) -> Deviation:
-    """Search one provider's rates."""
+    """Search one provider's rates for its best unilateral move. A held rate cannot move."""
+    report("checking each provider's best response", provider, len(now.rates))
+    if not np.isnan(now.market.tariff.held_rates[provider]):
+        return Deviation(now, 0.0, 0.0, None, 0)
     owner = now.market.providers.ownership[provider]
     precision, work = (1e-3, MAX_WORK / 100) if roughly else (GAIN, MAX_WORK)
     problem = BestResponseProblem(now, provider, owner, LEEWAY)
@@ -133,13 +140,15 @@ def best_response(market: Market, provider: int, rates: Array, start: WarmStart)
 
 
 def _on_floors(now: OperatingPoint) -> bool:
-    slack = np.abs(now.returns - now.market.providers.floor)
+    slack = np.abs(now.returns - now.market.providers.floor) * np.isnan(
+        now.market.tariff.held_rates
+    )
     return bool(len(now.market.providers) > 1 and (slack <= LEEWAY * now.rates * now.units).all())
 
 
 def _alone(now: OperatingPoint) -> OperatingPoint:
     """A lone provider has nobody to wait for, and must also mind the airlines' floor."""
-    best = _first_feasible(now, 0)
+    best = _first_feasible(now, 0) if np.isnan(now.market.tariff.held_rates[0]) else None
     return now if best is None else best
 
 

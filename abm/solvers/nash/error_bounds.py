@@ -21,7 +21,7 @@ from network.arrays import Array
 
 
 class Move(NamedTuple):
-    """`own` has each path's units in the zones of the provider that moves."""
+    """`own` has the units on each path that the moving provider bills."""
 
     own: Array
     width: float
@@ -89,7 +89,7 @@ def second_order_bound(at: OperatingPoint, weights: Weights, move: Move) -> floa
 
 def delay_limits(at: OperatingPoint, budget: float) -> tuple[Array, Array]:
     """By zone, the most that the delay can change, and stray from its tangent, within a budget."""
-    congestion, units, slope = at.market.airspace.congestion, at.flow.units, at.delay_slope
+    congestion, units, slope = at.quantities.congestion, at.totals, at.delay_slope
     power, delays = congestion.power, congestion.delays(units)
     if not congestion.exists:
         return congestion.cost, congestion.cost

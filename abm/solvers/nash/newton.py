@@ -14,19 +14,18 @@ MAX_STEPS = 150
 
 def local_equilibrium(now: OperatingPoint) -> OperatingPoint:
     """Step from these rates until they are still. Or give up, where they never are."""
-    caps, typical = now.market.tariff.ceiling, now.market.tariff.today + now.paths.detour_rate
-    pace, last = np.ones(len(caps)), np.zeros(len(caps))
+    tariff = now.market.tariff
+    typical = tariff.today + now.paths.detour_rate
+    pace, last = np.ones(len(now.rates)), np.zeros(len(now.rates))
     for _ in range(MAX_STEPS):
         size = now.rates + typical
         wanted = np.clip(_steps(now), -size / 3, size / 2)
-        wanted = np.clip(now.rates + wanted, 0.0, caps) - now.rates
+        wanted = tariff.allowed(now.rates + wanted) - now.rates
         overshot = (wanted * last < 0) & (np.abs(wanted) > np.abs(last) / 2)
         pace, last = np.where(overshot, pace / 2, np.minimum(1.0, pace * 1.2)), wanted
         if (np.abs(pace * wanted) <= STILL * size).all():
             break
-        now = OperatingPoint(
-            now.market, np.clip(now.rates + pace * wanted, 0.0, caps), now.flow.warm_start
-        )
+        now = now.moved_to(tariff.allowed(now.rates + pace * wanted))
     return now
 
 
@@ -34,11 +33,8 @@ def _steps(now: OperatingPoint) -> Array:
     """Each provider heads for the peak of its objective, or for its floor if that comes first."""
     providers = now.market.providers
     owner, count = np.array(providers.ownership), len(providers)
-    member = np.eye(count)[providers.of_zone]  # zones × providers
-    zone_losses = now.with_delays(now.flow.sensitivity @ member)
-    lost = member.T @ zone_losses  # each provider's units, per unit of each one's rate
-    slopes = now.units - now.margins @ (member * zone_losses)
-    flown = now.units > 0
+    lost = now.quantities.billed_by_provider.T @ now.losses_by_rate  # units per unit of each rate
+    slopes, flown = now.return_slopes, (now.units > 0) & np.isnan(now.market.tariff.held_rates)
     own = np.where(flown, np.maximum(lost.diagonal(), 1e-12 * now.units), 1.0)
 
     to_peak = slopes / (2 * own)

@@ -1,7 +1,7 @@
 """The market at one rate for each provider, with the derivatives that the Nash search needs.
 
 Each measure is at most its tangent in the flows, Σ a·Δq + Σ t·ΔU, with a weight a on each market's
-passengers and t on each zone's units. A return is linear in the flows, and surplus is concave.
+passengers and t on each quantity. A return is linear in the flows, and surplus is concave.
 """
 
 from functools import cached_property
@@ -15,11 +15,12 @@ from abm.economics.cournot import Sales, cournot_sales
 from abm.economics.demand import by_route
 from abm.economics.market import Market
 from abm.economics.response import Response, choose_paths, respond
+from abm.solvers.nash.quantities import quantities_of
 from network.arrays import Array
 
 
 class Weights(NamedTuple):
-    """A measure's gradient in the flows: a by market, and t by zone."""
+    """A measure's gradient in the flows: a by market, and t by quantity."""
 
     passengers: Array
     units: Array
@@ -29,9 +30,24 @@ class OperatingPoint:
     """The user equilibrium at some `rates`. Each figure is worked out when it is first needed."""
 
     def __init__(self, market: Market, rates: Array, start: WarmStart | None = None) -> None:
-        assert market.airspace.logit is not None
-        self.market, self.rates, self.paths = market, rates, market.airspace.logit
-        self.flow = choose_paths(market, rates, start)
+        self.market, self.rates, self.quantities = market, rates, quantities_of(market)
+        self.paths, self.flow = self.quantities.paths, choose_paths(market, rates, start)
+        self._is_plain = self.paths is self.flow.paths  # whether the quantities are just the zones'
+
+    def moved_to(self, rates: Array) -> "OperatingPoint":
+        """The point at other rates, solved from the units that this one's derivatives predict."""
+        units = self.flow.units
+        predicted = units - (self.losses_by_rate @ (rates - self.rates))[: len(units)]
+        start = (
+            np.clip(predicted, units / 2, 2 * units),
+            self.sensitivity[: len(units), : len(units)],
+        )
+        return OperatingPoint(self.market, rates, WarmStart(*start))
+
+    @cached_property
+    def response(self) -> Response:
+        """The airlines' whole response, with its accounts."""
+        return respond(self.market, self.rates, flow=self.flow)
 
     @cached_property
     def sales(self) -> Sales:
@@ -39,15 +55,26 @@ class OperatingPoint:
         return cournot_sales(self.market, self.flow.charge)
 
     @cached_property
+    def totals(self) -> Array:
+        """Each quantity, summed over the flights."""
+        flow = self.flow
+        return (
+            flow.units
+            if self._is_plain
+            else self.paths.zone_units(flow.shares, flow.demand.flights)
+        )
+
+    @cached_property
     def units(self) -> Array:
-        """Each provider's service units."""
-        return self.market.providers.total(self.flow.units)
+        """The units that each provider bills."""
+        units: Array = self.totals @ self.quantities.billed_by_provider
+        return units
 
     @cached_property
     def margins(self) -> Array:
-        """Each zone's rate less its variable cost."""
+        """What a unit of each quantity adds to its provider's return."""
         margins: Array = (
-            self.market.tariff.by_column(self.rates) - self.market.providers.cost_per_unit
+            self.quantities.billed_by_provider @ self.rates + self.quantities.fixed_margin
         )
         return margins
 
@@ -55,58 +82,74 @@ class OperatingPoint:
     def returns(self) -> Array:
         """Each provider's return."""
         providers = self.market.providers
-        return providers.total(self.margins * self.flow.units - providers.fixed_cost)
+        earned = np.bincount(self.quantities.provider, self.margins * self.totals)
+        return earned - providers.total(providers.fixed_cost)
 
     @property
     def airline_return(self) -> float:
         """The airlines' return."""
-        return float(measure(self.market, "airline_return", self._response.totals))
+        return float(measure(self.market, "airline_return", self.response.totals))
 
     @property
     def total_surplus(self) -> float:
         """Consumer surplus, all returns and the tax."""
-        return float(measure(self.market, "total_surplus", self._response.totals))
+        return float(measure(self.market, "total_surplus", self.response.totals))
 
     def return_weights(self, provider: int) -> Weights:
-        """A provider gains its margin on each unit in its own zones."""
-        own = self.market.providers.of_zone == provider
+        """A provider gains its margin on each of its own quantities."""
+        own = self.quantities.provider == provider
         return Weights(np.zeros(self.market.demand.as_curves.fare.shape), self.margins * own)
 
     @cached_property
     def surplus_weights(self) -> Weights:
         """Society gains every markup and margin, and loses the delay that a unit causes others."""
-        airlines, power = self.market.airlines, self.market.airspace.congestion.power
+        airlines, congestion = self.market.airlines, self.quantities.congestion
         markup = self.sales.fares - (airlines.flight_cost + self.flow.charge) / airlines.load
-        return Weights(markup, self.margins - power * self.flow.delays)
+        return Weights(markup, self.margins - congestion.power * congestion.delays(self.totals))
+
+    @cached_property
+    def sensitivity(self) -> Array:
+        """H, the quantities lost per unit of a price on each, if delays stayed as they are."""
+        flow = self.flow
+        return (
+            flow.sensitivity
+            if self._is_plain
+            else self.paths.sensitivity(flow.shares, *flow.demand[:2])
+        )
 
     @cached_property
     def delay_slope(self) -> Array:
-        """dD/dU by zone."""
-        return self.market.airspace.congestion.slope(self.flow.units)
+        """dD/dU for each quantity."""
+        return self.quantities.congestion.slope(self.totals)
 
-    def with_delays(self, losses: Array) -> Array:
-        """Losses per unit of each zone's price, less what comes back as delays ease."""
-        system = np.eye(len(self.delay_slope)) + self.flow.sensitivity * self.delay_slope
-        return np.linalg.solve(system, losses)
+    @cached_property
+    def losses_by_rate(self) -> Array:
+        """The fall in each quantity per unit rise of each rate: (quantities, providers)."""
+        return self._with_delays(self.sensitivity @ self.quantities.billed_by_provider)
 
     def losses(self, weights: Weights) -> Array:
-        """What the tangent loses per unit rise of each zone's rate."""
-        direct = self.flow.sensitivity @ weights.units
+        """What a measure's tangent loses per unit of a price on each quantity."""
+        direct = self.sensitivity @ weights.units
         if weights.passengers.any():
             per_flight = by_route(weights.passengers * self.sales.lost) / self.market.airlines.load
             direct = direct + self.paths.zone_units(self.flow.shares, per_flight)
-        return self.with_delays(direct)
+        return self._with_delays(direct)
 
-    def return_slope(self, provider: int) -> float:
-        """The derivative of a provider's return in its own rate."""
-        losses = self.market.providers.total(self.losses(self.return_weights(provider)))
-        return float(self.units[provider] - losses[provider])
+    @cached_property
+    def return_slopes(self) -> Array:
+        """The derivative of each provider's return in its own rate."""
+        provider = self.quantities.provider
+        own_losses = self.losses_by_rate[np.arange(len(provider)), provider]
+        slopes: Array = self.units - np.bincount(provider, self.margins * own_losses)
+        return slopes
 
     @cached_property
     def surplus_slopes(self) -> Array:
         """The derivative of total surplus in each provider's rate."""
-        return -self.market.providers.total(self.losses(self.surplus_weights))
+        slopes: Array = -self.losses(self.surplus_weights) @ self.quantities.billed_by_provider
+        return slopes
 
-    @cached_property
-    def _response(self) -> Response:
-        return respond(self.market, self.rates, flow=self.flow)
+    def _with_delays(self, losses: Array) -> Array:
+        """Losses at fixed delays, less what comes back as the delays ease."""
+        system = np.eye(len(self.delay_slope)) + self.sensitivity * self.delay_slope
+        return np.linalg.solve(system, losses)

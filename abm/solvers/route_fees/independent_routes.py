@@ -178,6 +178,7 @@ class Box:
             market.airlines.flight_cost,
             market.providers.cost_per_flight,
             market.taxes.ticket,
+            market.taxes.per_passenger,
         )
         limits = (
             self.sqrt_curvature,

@@ -143,7 +143,9 @@ def _design(
 def _with_every_network(base: Scenario, design: Design) -> Document:
     """The document with each network that the grid names, so that workers need no files."""
     networks = {}
-    keys = [key for key in design.grid if "network" in key.split(".")]
+    keys = [
+        key for key in design.grid if not {"network", "rate_columns"}.isdisjoint(key.split("."))
+    ]
     for values in product(*(design.grid[key] for key in keys)):
         document = base.document.changed(dict(zip(keys, values, strict=True)))
         for files in filter(
@@ -155,7 +157,8 @@ def _with_every_network(base: Scenario, design: Design) -> Document:
 
 def _table(journal: Journal, design: Design) -> pd.DataFrame:
     """The journal in the order of the runs, filled column by column to keep memory down."""
-    figures = {name: np.full(design.size, np.nan) for name in (*DIAGNOSTICS, *FIGURES)}
+    names = (*DIAGNOSTICS, *FIGURES)
+    figures = {name: np.full(design.size, np.nan) for name in names if name not in OCCASIONAL}
     named = [
         "run",
         *design.keys,
@@ -171,10 +174,9 @@ def _table(journal: Journal, design: Design) -> pd.DataFrame:
         for name, column in labels.items():
             value = row.get(name)
             column[row["run"]] = str(value) if isinstance(value, list | dict) else value
-        for name, values in figures.items():
-            if row.get(name) is not None:
-                values[row["run"]] = row[name]
-    for name in OCCASIONAL:
-        if np.isnan(figures[name]).all():
-            del figures[name]
+        for name in (name for name in names if row.get(name) is not None):
+            if name not in figures:
+                figures[name] = np.full(design.size, np.nan)
+            figures[name][row["run"]] = row[name]
+    figures = {name: figures[name] for name in names if name in figures}
     return pd.DataFrame({**labels, **figures}).astype({"rounds": "Int64", "open_routes": "Int64"})

@@ -1,17 +1,21 @@
-"""Keys that were set, but that the rest of the scenario leaves with nothing to do."""
+"""Warnings about settings that have no effect, or a wider one than they seem to."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from abm.economics.market import Market
 from abm.economics.schemes import SCHEMES
+from network.errors import listing
 from network.graph import Network
+from scenarios.builders.policies import NOT_FOR_A_PLANNER
 from scenarios.builders.run_plan import RunPlan
 from scenarios.config.settings import Settings
 
 _POLICY_KEYS = {
     "trend": ["cost_recovery"],
-    "carry_over_rounds": ["risk_sharing"],
+    **{key: ["risk_sharing"] for key in ("carry_over_rounds", "reference_rounds", "exempt_share")},
     "prior_slope": ["learning", "estimating"],
     **{key: ["estimating"] for key in ("probe", "probe_rounds", "forgetting")},
     **{key: ["price_cap"] for key in ("price_cap", "cap_fall", "cap_rounds")},
@@ -19,7 +23,7 @@ _POLICY_KEYS = {
 _ABROAD = "tax.international", "tax.international_to_ats", "airlines.international_share"
 
 
-def idle_keys(
+def setting_warnings(
     settings: Settings, network: Network, market: Market, providers: pd.DataFrame, plan: RunPlan
 ) -> list[str]:
     """A warning for each."""
@@ -40,7 +44,14 @@ def idle_keys(
         reasons["ats.adjustment"] = "where the rates are fixed"
     for section, scheme in (("ats", ats.scheme), ("calibration", settings.today.scheme)):
         if not SCHEMES[scheme].service_units:
-            reasons[f"{section}.terminal_rate"] = f"under {scheme}"
+            for key in ("terminal_rate", "weight_exponent"):
+                reasons[f"{section}.{key}"] = f"under {scheme}"
+        elif network.geometry and network.geometry.zones["terminal_rate"].notna().all():
+            reasons[f"{section}.terminal_rate"] = "where the zones table gives every zone's"
+    if not settings.scheme.own_columns:
+        reasons["ats.rate_columns"] = f"under {ats.scheme}"
+    if market.providers.planner:
+        reasons["ats.ownership"] = "under a planner"
     if network.international is None:
         reasons |= dict.fromkeys(_ABROAD, "without network.international")
     if airlines.expectations != "adaptive":
@@ -67,7 +78,43 @@ def idle_keys(
                 changed.add(f"shocks.{index}")
                 reasons[f"shocks.{index}"] = "where a zone has no delay_cost"
     idle = [f"{key} has no effect {why}." for key, why in reasons.items() if key in changed]
-    return idle + _idle_ownership(settings, market, providers, plan)
+    if not market.providers.planner:
+        idle += _idle_ownership(settings, market, providers, plan)
+    elif ignored := sorted(policies.intersection(NOT_FOR_A_PLANNER)):
+        idle.append(
+            f"The planner sets the rates, with full knowledge, in place of {listing(ignored)}."
+        )
+    return [*idle, *_wider_than_they_look(settings, network, market)]
+
+
+def _wider_than_they_look(settings: Settings, network: Network, market: Market) -> Iterator[str]:
+    for index, shock in enumerate(settings.shocks):
+        if (
+            shock.kind in ("tax", "passenger_tax")
+            and shock.zone
+            and not (shock.airport or shock.country)
+        ):
+            yield (
+                f"shocks.{index} taxes every route that crosses the zone, overflights too. For a"
+                " national tax, give it a country in place of the zone."
+            )
+    if "max_fee" in network.routes and not market.tariff.ceiling.all():
+        yield from fee_cap_advice(network, market)
+
+
+def fee_cap_advice(network: Network, market: Market) -> list[str]:
+    """Say which route's `max_fee` limits a rate that all routes share, if one does."""
+    tariff = market.tariff
+    if tariff.units is None or not (tariff.ceiling < tariff.max_rate).any():
+        return []
+    rate = int(np.argmin(np.where(tariff.ceiling < tariff.max_rate, tariff.ceiling, np.inf)))
+    units, room = tariff.units[:, rate], np.subtract(tariff.max_fee, tariff.base)
+    routes = np.flatnonzero((units > 0) & (room <= units * tariff.ceiling[rate] * (1 + 1e-12)))
+    return [
+        f"The max_fee of {listing((network.route_names[x] for x in routes), 3)} caps the rate of"
+        f" the whole network at {tariff.ceiling[rate]:,.6g}, since all routes share it. To exempt a"
+        ' route, give it a charge_factor of 0, or use a shock of the kind "charge".'
+    ]
 
 
 def _idle_ownership(

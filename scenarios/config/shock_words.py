@@ -1,0 +1,57 @@
+"""A `[[shocks]]` entry in words, such as "rate +30% in Germany"."""
+
+from network.errors import listing
+from scenarios.config.shock_settings import ShockSettings
+
+_VALUES = {
+    "ownership": "{level} ownership",
+    "tax": "tax {level:.1%}",
+    "passenger_tax": "tax of {level:,g} {currency} per departing passenger",
+    "fleet": "fleet {level:,.0f} h",
+    "rate": "rate held at {level:,g} {currency}",
+}
+
+
+def describe(shock: ShockSettings, currency: str) -> str:
+    """What changes and where. A path of levels is left to the caller."""
+    return " ".join([_what(shock, currency), *_where(shock)])
+
+
+def _what(shock: ShockSettings, currency: str) -> str:
+    if shock.value is not None:
+        return _VALUES[shock.kind].format(level=shock.value, currency=currency)
+    noun = "units billed" if shock.kind == "charge" else shock.kind.replace("_", " ")
+    if shock.factor is None:
+        return noun
+    if (shock.kind, shock.factor) == ("charge", 0):
+        return "exemption from charges"
+    if shock.kind == "rate":
+        noun = "rate held at today's"
+        if shock.factor == 1:
+            return noun
+    return (
+        f"{noun} {100 * (shock.factor - 1):+,.{0 if abs(shock.factor - 1) >= 10 else 1}f}%".replace(
+            ".0%", "%"
+        )
+    )
+
+
+def _where(shock: ShockSettings) -> list[str]:
+    within = "in" if shock.rules.on_zones or shock.kind == "charge" else "on routes over"
+    departing = shock.kind == "passenger_tax" and not shock.airport
+    places = {
+        "airport": "at",
+        "country": "in" if departing else "on routes to and from",
+        "route": "at",
+        "zone": within,
+    }
+    words = [f"{at} {listing(shock.names(x), 4)}" for x, at in places.items() if shock.names(x)]
+    for what, low, high, unit in (
+        ("on routes", shock.min_km, shock.max_km, "km"),
+        ("for aircraft", shock.min_seats, shock.max_seats, "seats"),
+    ):
+        if high is not None:
+            words.append(f"{what} of {f'{low:,g}' if low else 'up'} to {high:,g} {unit}")
+        elif low is not None:
+            words.append(f"{what} of {low:,g} {unit} or more")
+    return words
