@@ -1,19 +1,18 @@
 """What a provider's policy is shown. All arrays are read-only."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from abm.economics.accounts import Totals, provider_return
 from abm.economics.airspace.assignment import Assignment
-from abm.economics.airspace.congestion import WarmStart
 from abm.economics.demand import Demand, LinearDemand
 from abm.economics.market import Market, SupplySide
 from abm.economics.providers import Ownership
 from abm.economics.read_only import ReadOnly
-from abm.economics.response import choose_paths, respond
 from abm.economics.tariff import Tariff
-from abm.solvers.solve import best_rates
+from abm.solvers.solve import best_rates, response_to
 from network.arrays import Array
 
 
@@ -103,18 +102,32 @@ class ProviderMarket(ReadOnly):
 
     def best_rates(self, demand: Demand, cap: float = np.inf) -> Array:
         """Its best rates on this demand and under a further `cap`, if the others keep theirs."""
-        market = self.supply.facing(demand)
+        market = self._believed(demand)
         if cap < np.inf:
             market = market.changed("tariff", max_rate=np.minimum(market.tariff.max_rate, cap))
-        return best_rates(market, self.provider, self.posted, WarmStart(self.zone_units))
+        return best_rates(market, self.provider, self.posted, self.zone_units)
 
     def units_at(self, demand: Demand, rates: Array) -> float:
         """The traffic units that it would bill at rest, on this demand and at these own rates."""
-        market, posted = self.supply.facing(demand), self.posted.copy()
+        market, posted = self._believed(demand), self.posted.copy()
         posted.reshape(len(market.providers), -1)[self.provider] = rates
-        flow = choose_paths(market, posted, WarmStart(self.zone_units))
-        flown = respond(market, posted, flow=flow).assignment
+        flown = response_to(market, posted, self.posted, self.zone_units).assignment
         return float(flown.tariff_of(self.provider).traffic_units @ flown.flights)
+
+    def _believed(self, demand: Demand) -> Market:
+        """Providers who believe the same get the same object, so its solutions are found once."""
+        last = _LAST_BELIEF.get(self.supply)
+        if last is None or not _alike(last.demand, demand):
+            last = _LAST_BELIEF[self.supply] = self.supply.facing(demand)
+        return last
+
+
+_LAST_BELIEF: "WeakKeyDictionary[SupplySide, Market]" = WeakKeyDictionary()
+
+
+def _alike(one: Demand, other: Demand) -> bool:
+    pairs = ((getattr(one, x.name), getattr(other, x.name)) for x in fields(one))
+    return type(one) is type(other) and all(np.array_equal(*pair) for pair in pairs)
 
 
 @dataclass(frozen=True, eq=False)

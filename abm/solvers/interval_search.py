@@ -21,7 +21,8 @@ from network.arrays import Array
 
 MET = 1e-12  # a floor missed by less is met
 ROUGH = 1e-3  # the gap at which the ellipsoid takes over
-FINE = 1e-7  # its relative precision, after which one interpolation is exact to rounding
+COARSE, FINE = 1e-2, 1e-7  # its relative precision before secant steps, and if those fail
+SECANT_STEPS, EXACT = 7, 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,15 +208,27 @@ def _peak_between(problem: RateProblem, near: Sample, far: Sample) -> tuple[Samp
         far = sample
         return -towards
 
-    cuts = bisect(direction, min(near.rate, far.rate), max(near.rate, far.rate), FINE).cuts
-    if far.slack < 0:
-        before, after = near.slack - MET, far.slack - MET
-    else:
-        before, after = (problem.slope(sample) * towards for sample in (near, far))
-    if not before > 0 >= after:
-        return near, cuts
-    last = problem.at(near.rate + (far.rate - near.rate) * before / (before - after))
-    return (last if last.slack >= 0 else near), cuts
+    def residual(sample: Sample) -> float:
+        """What is zero at the answer: the slack if a floor is in the way, or else the slope."""
+        return sample.slack - MET if far.slack < 0 else problem.slope(sample) * towards
+
+    cuts = 0
+    for precision in (COARSE, FINE):
+        cuts += bisect(
+            direction, min(near.rate, far.rate), max(near.rate, far.rate), precision
+        ).cuts
+        # Secant steps soon reach full precision, except at a kink.
+        older, newer = far, near
+        for _ in range(SECANT_STEPS):
+            if residual(older) == residual(newer):
+                break
+            step = (newer.rate - older.rate) * residual(newer) / (residual(older) - residual(newer))
+            if abs(step) <= EXACT * newer.rate and newer.slack >= 0:
+                return newer, cuts
+            if not min(near.rate, far.rate) <= newer.rate + step <= max(near.rate, far.rate):
+                break
+            older, newer = newer, near if direction(newer.rate + step) == towards else far
+    return near, cuts
 
 
 def _highest(row: list[float], low: float, high: float) -> float:

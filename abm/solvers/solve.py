@@ -5,6 +5,7 @@ airlines follow. With zones it is a Nash equilibrium among providers, each of wh
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -17,6 +18,7 @@ from abm.economics.response import Response, respond
 from abm.economics.tariff import Tariff
 from abm.solvers.incumbent import Incumbent, relative_gap
 from abm.solvers.nash.equilibrium import best_response, nash_equilibrium
+from abm.solvers.nash.operating_point import OperatingPoint
 from abm.solvers.one_rate.search import solve_one_rate
 from abm.solvers.planner import planners_optimum
 from abm.solvers.route_fees.search import solve_route_fees
@@ -71,13 +73,27 @@ def solve(market: Market, prove: bool = True) -> Solution:
     return _solve_nash(market, prove) if market.airspace.logit else _solve_stackelberg(market)
 
 
-def best_rates(market: Market, provider: int, posted: Array, start: WarmStart) -> Array:
+def best_rates(market: Market, provider: int, posted: Array, zone_units: Array) -> Array:
     """One provider's best rates, or the nearest to feasible, if the others keep those posted."""
     if market.providers.planner:
         return planners_optimum(market)[0].rates[[provider]]
     if market.airspace.logit:
-        return best_response(market, provider, posted, start)
+        return best_response(_at_posted_rates(market, (*posted,), (*zone_units,)), provider)
     return solve(market).response.rates
+
+
+def response_to(market: Market, rates: Array, posted: Array, zone_units: Array) -> Response:
+    """The airlines' response to rates near those `posted`, which brought these units by zone."""
+    if market.airspace.logit:
+        return _at_posted_rates(market, (*posted,), (*zone_units,)).moved_to(rates).response
+    return respond(market, rates)
+
+
+@lru_cache(maxsize=1)  # In a round, every provider starts from the same point.
+def _at_posted_rates(
+    market: Market, posted: tuple[float, ...], zone_units: tuple[float, ...]
+) -> OperatingPoint:
+    return OperatingPoint(market, np.array(posted), WarmStart(np.array(zone_units)))
 
 
 def search(market: Market, goal: Goal) -> Incumbent:

@@ -18,6 +18,7 @@ from abm.economics.demand import NEGLIGIBLE_EXPONENT
 from abm.economics.read_only import ReadOnly
 from network.arrays import Array
 
+MAX_PRODUCTS = 4_000_000
 _ALL_FLIGHTS = np.ones(1)
 
 
@@ -86,15 +87,20 @@ class LogitRouteChoice(ReadOnly):
 
     def split(self, fees: Array, delays: Array) -> Split:
         """The airlines' choice, given the fees by path and the cost of delay per unit by zone."""
-        costs = fees + self.units @ delays if delays.any() else fees
-        exponent = self._base_exponent - costs * self._per_theta
-        best = self.largest(exponent)
-        exponent -= best[self.route]
-        counts = exponent > -NEGLIGIBLE_EXPONENT
-        odds = np.exp(np.maximum(exponent, -NEGLIGIBLE_EXPONENT)) * counts
+        # This is the innermost loop of every solve, so one array is reused for each step.
+        odds = self._by_path @ -delays
+        odds -= fees
+        odds *= self._per_theta
+        odds += self._base_exponent
+        best = self.largest(odds)
+        odds -= self.on_paths(best)
+        if odds.min() > -NEGLIGIBLE_EXPONENT:
+            np.exp(odds, out=odds)
+        else:
+            odds = np.exp(np.maximum(odds, -NEGLIGIBLE_EXPONENT)) * (odds > -NEGLIGIBLE_EXPONENT)
         total = self.total(odds)
-        charge = self.theta * (self._uncharged_logsum - best - np.log(total))
-        return Split(odds / total[self.route], charge)
+        odds *= self.on_paths(1 / total)
+        return Split(odds, self.theta * (self._uncharged_logsum - best - np.log(total)))
 
     def mean(self, shares: Array, by_path: Array) -> Array:
         """By route, the mean of a figure over the flights."""
@@ -117,19 +123,20 @@ class LogitRouteChoice(ReadOnly):
 
     def zone_units(self, shares: Array, flights: Array) -> Array:
         """U, the service units in each zone, for these flights by route."""
-        units: Array = self._by_zone @ (shares * flights[self.route])
+        units: Array = self._by_zone @ (shares * self.on_paths(flights))
         return units
 
     def on_paths(self, by_route: Array) -> Array:
         """A figure by route, repeated for each of its paths."""
-        by_path: Array = by_route[self.route]
-        return by_path
+        return np.repeat(by_route, self._paths_per_route)
 
     def mean_units(self, shares: Array, billed: Any = None) -> Array:
         """The service units of a mean flight, or the units `billed`, of shape (routes, zones)."""
-        shape = len(self._first), self.units.shape[1]
-        entries = (self.units if billed is None else billed).data * shares[self._entry_path]
-        return np.bincount(self._entry_cell, entries, shape[0] * shape[1]).reshape(shape)
+        cells = self._by_cell
+        if billed is not None:
+            cells = type(cells)((billed.data, cells.indices, cells.indptr), cells.shape)
+        mean: Array = (cells @ shares).reshape(len(self._first), -1)
+        return mean
 
     def sensitivity(self, shares: Array, flights: Array, lost: Array) -> Array:
         """H = −∂U/∂p for a price p per service unit in each zone, of shape (zones, zones).
@@ -137,11 +144,18 @@ class LogitRouteChoice(ReadOnly):
         Units fall as flights change paths, and as `lost` flights per unit of charge stop flying.
         """
         switching = flights / self.theta
-        weighted = self.units.copy()
-        weighted.data *= (shares * switching[self.route])[self._entry_path]
-        mean = self.mean_units(shares)
-        matrix: Array = (self._by_zone @ weighted).toarray() - mean.T * (switching - lost) @ mean
+        mean, weights = self.mean_units(shares), shares * self.on_paths(switching)
+        if self._products is None:
+            moments = (self._by_zone.multiply(weights) @ self.units).toarray()
+        else:
+            upper = (self._products @ weights).reshape(mean.shape[1], -1)
+            moments = upper + np.triu(upper, 1).T
+        matrix: Array = moments - mean.T * (switching - lost) @ mean
         return matrix
+
+    @cached_property
+    def _paths_per_route(self) -> Array:
+        return np.bincount(self.route)
 
     @cached_property
     def _first(self) -> Array:
@@ -172,13 +186,31 @@ class LogitRouteChoice(ReadOnly):
         return self.units.T.tocsr()
 
     @cached_property
-    def _entry_path(self) -> Array:
-        return np.repeat(np.arange(len(self.route)), np.diff(self.units.indptr))
+    def _by_path(self) -> Any:
+        """`units` stored by column, in which form its long columns multiply faster."""
+        return self._by_zone.T
 
     @cached_property
-    def _entry_cell(self) -> Array:
-        cell: Array = self.route[self._entry_path] * self.units.shape[1] + self.units.indices
-        return cell
+    def _by_cell(self) -> Any:
+        """`units` with a row for each route and zone, and a column for each path."""
+        units, zones = self.units, self.units.shape[1]
+        cell = np.repeat(self.route * zones, np.diff(units.indptr)) + units.indices
+        shape = len(self._first) * zones, len(self.route)
+        return type(self._by_path)((units.data, cell, units.indptr), shape)
+
+    @cached_property
+    def _products(self) -> Any:
+        """s·s′ for each pair of zones (a row) and path (a column), unless that is too large."""
+        units, zones = self.units.sorted_indices(), self.units.shape[1]
+        crossed = np.diff(units.indptr)
+        if (pairs := crossed * (crossed + 1) // 2).sum() > MAX_PRODUCTS or zones**2 > MAX_PRODUCTS:
+            return None
+        later = np.repeat(units.indptr[1:], crossed) - np.arange(units.nnz)  # with itself
+        first = np.repeat(np.arange(units.nnz), later)
+        second = first + np.arange(len(first)) - np.repeat(later.cumsum() - later, later)
+        pair = units.indices[first] * zones + units.indices[second]
+        entries = units.data[first] * units.data[second], pair, np.append(0, pairs.cumsum())
+        return type(self._by_path)(entries, (zones**2, len(self.route))).tocsr()
 
 
 RouteChoice: TypeAlias = SinglePath | LogitRouteChoice

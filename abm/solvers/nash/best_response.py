@@ -9,8 +9,15 @@ import numpy as np
 from abm.economics.airspace.congestion import WarmStart
 from abm.economics.cournot import cournot_position, cournot_sales, flight_demand
 from abm.economics.demand import NEGLIGIBLE_EXPONENT
-from abm.solvers.interval_search import Found, Sample, best_rate, climb
-from abm.solvers.nash.error_bounds import Move, delay_limits, first_order_bound, second_order_bound
+from abm.solvers.incumbent import relative_gap
+from abm.solvers.interval_search import MET, Found, Sample, best_rate, climb
+from abm.solvers.nash.error_bounds import (
+    Move,
+    delay_limits,
+    first_order_bound,
+    least_return_slope,
+    second_order_bound,
+)
 from abm.solvers.nash.operating_point import OperatingPoint
 from network.arrays import Array
 
@@ -20,6 +27,8 @@ GOALS: dict[str, list[Row]] = {
     "private": ["return"],
     "welfare": ["surplus", "floor"],
 }
+MAX_SECANT_STEPS = 10
+ON_THE_FLOOR = 1e-11  # a slack this small needs no further step
 MAX_WORK = 100_000_000  # paths × samples, for one proof
 
 
@@ -31,7 +40,7 @@ class BestResponseProblem:
     ) -> None:
         market, providers, airlines = now.market, now.market.providers, now.market.airlines
         self.now, self.provider, self.leeway = now, provider, leeway
-        self.tried = {float(now.rates[provider]): now.flow}
+        self.tried = {float(now.rates[provider]): now.flow.warm_start}
         self.rows = list(GOALS[ownership])
         self.wants_least = ownership == "public"
         at_risk = airlines.floor + airlines.fixed_cost > 0 or not airlines.tax_aware
@@ -59,26 +68,33 @@ class BestResponseProblem:
 
     def best(self, gap: float, work: float = MAX_WORK, start: Sample | None = None) -> Found:
         """The best reply, proved to a gap if the work allows."""
+        if start and self.wants_least and start.slack >= 0:
+            # If its return rises all the way here, a lower rate can only use up the slack.
+            slope = least_return_slope(start.detail, self.provider, self.own) / self.money
+            bound = (
+                start.values[0] + (start.values[1] + MET) / slope / self.typical
+                if slope > 0
+                else math.inf
+            )
+            if relative_gap(start.values[0], bound) <= gap:
+                return Found(start, bound, 0)
         return best_rate(self, gap, start, int(np.clip(work / len(self.own), 25, 5000)))
 
     def quickly(self) -> Found:
         """The best reply to full precision, where a peak less than 1e-4 higher may be missed."""
         start = self.at(min(self.now.rates[self.provider], self.top))
-        step, units = 1e-3 * (start.rate or self.typical), self.now.units[self.provider]
-        if self.wants_least and units > 0:  # Its floor is about as far as if no flight moved.
-            step = max(2 * abs(start.slack) * self.money / units, 1e-6 * step)
-            if start.slack < 0 and start.rate + step < self.top:
-                start = self.at(start.rate + step)
-        start = climb(self, start, step) if start.slack >= 0 else start
+        if self.wants_least:
+            start = self._onto_the_floor(start)
+        if start.slack >= 0 and not (self.wants_least and start.values[1] <= ON_THE_FLOOR):
+            start = climb(self, start, 1e-3 * (start.rate or self.typical))
         return self.best(1e-4, MAX_WORK / 30, start)
 
     def at(self, rate: float) -> Sample:
         """The measures at a rate."""
         now = self.now
         if rate != now.rates[self.provider]:
-            rates = np.where(np.arange(len(now.rates)) == self.provider, rate, now.rates)
-            now = OperatingPoint(now.market, rates, self._guess(rate))
-            self.tried[rate] = now.flow
+            now = OperatingPoint(now.market, self._rates(rate), self._guess(rate))
+            self.tried[rate] = now.flow.warm_start
         return Sample(float(rate), [self._value(row, now) for row in self.rows], now)
 
     def slope(self, sample: Sample) -> float:
@@ -96,14 +112,33 @@ class BestResponseProblem:
             lines = [self._from_tangent(row, end.detail, move) for row in self.rows]
             yield np.array([[value - slope * offset, slope, 0.0] for value, slope in lines])
 
+    def _rates(self, own: float) -> Array:
+        return np.where(np.arange(len(self.now.rates)) == self.provider, own, self.now.rates)
+
+    def _onto_the_floor(self, sample: Sample) -> Sample:
+        """Secant steps from last round's rate, towards the one that just meets the floor."""
+        slope = self._slope("floor", sample.detail)
+        for _ in range(MAX_SECANT_STEPS):
+            miss = sample.values[1] - ON_THE_FLOOR / 10
+            if slope <= 0 or abs(miss) <= ON_THE_FLOOR / 10:
+                break
+            if not 0 <= (rate := sample.rate - miss / slope) <= self.top or rate == sample.rate:
+                break
+            last, sample = sample, self.at(rate)
+            slope = (sample.values[1] - last.values[1]) / (sample.rate - last.rate)
+        return sample
+
     def _guess(self, rate: float) -> WarmStart:
-        """The flow at the nearest rate tried, with its units moved along the line to the next."""
+        """The units on the line through the two nearest rates tried, or on the first's tangent."""
         first, *others = sorted(self.tried, key=lambda tried: abs(tried - rate))[:2]
-        near = self.tried[first].warm_start
-        if not others or (share := (rate - first) / (others[0] - first)) < -1:
-            return near
-        units = near.units + share * (self.tried[others[0]].units - near.units)
-        return near._replace(units=np.maximum(units, near.units / 2))
+        if not others:
+            return self.now.predicted(self._rates(rate))
+        units, sensitivity = self.tried[first]
+        if (share := (rate - first) / (others[0] - first)) >= -1:
+            units = np.maximum(units + share * (self.tried[others[0]].units - units), units / 2)
+        return WarmStart(
+            units, self.now.flow.recent_sensitivity if sensitivity is None else sensitivity
+        )
 
     def _value(self, row: Row, at: OperatingPoint) -> float:
         market = at.market

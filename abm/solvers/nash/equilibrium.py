@@ -10,7 +10,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from abm.economics.airspace.congestion import WarmStart
 from abm.economics.market import Market
 from abm.solvers.incumbent import relative_gap
 from abm.solvers.nash.best_response import MAX_WORK, BestResponseProblem
@@ -133,9 +132,9 @@ def best_deviation(now: OperatingPoint, provider: int, roughly: bool) -> Deviati
     return Deviation(now if gain <= GAIN else found.best.detail, gain, gap, unmet, found.cuts)
 
 
-def best_response(market: Market, provider: int, rates: Array, start: WarmStart) -> Array:
+def best_response(now: OperatingPoint, provider: int) -> Array:
     """The rate that one provider would post, if the others kept theirs."""
-    best = _first_feasible(OperatingPoint(market, rates, start), provider)
+    best = now.latest_response = _first_feasible(now, provider)
     return np.zeros(1) if best is None else best.rates[[provider]]
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.economics.cournot import cournot_sales
+from abm.economics.cournot import cournot_sales, flight_demand
 from abm.economics.demand import by_route
 from abm.solvers.nash.operating_point import OperatingPoint, Weights
 from network.arrays import Array
@@ -85,6 +85,29 @@ def second_order_bound(at: OperatingPoint, weights: Weights, move: Move) -> floa
         + np.vdot(np.abs(each), booking_bend)
         + deviation @ switching_bend
     )
+
+
+def least_return_slope(at: OperatingPoint, provider: int, own: Array) -> float:
+    """A lower bound on the slope of a provider's return, at every rate up to its present one.
+
+    The slope is its units, which are fewest at this rate, less tᵀM·b. Here t has its margins, b
+    marks the units that it bills (`own` by path), and M is the matrix of losses, which congestion
+    keeps below H. By Cauchy and Schwarz that is at most √(tᵀHt · bᵀHb), and at any prices a
+    variance over a route's paths is at most a quarter of the squared range (Popoviciu).
+    """
+    market, paths = at.market, at.paths
+    if market.demand.as_curves.curvature > 1:  # Such a curve ends vertically.
+        return -math.inf
+    flights, lost, _ = flight_demand(market, np.zeros(market.size))
+
+    def largest_loss(by_path: Array) -> float:
+        high, low = paths.largest(by_path), -paths.largest(-by_path)
+        switching = flights @ ((high - low) ** 2 / paths.theta) / 4
+        return float(switching + lost @ np.maximum(high, -low) ** 2)
+
+    margins = paths.units @ at.return_weights(provider).units
+    worst = max(largest_loss(margins), largest_loss(margins - at.rates[provider] * own))
+    return float(at.units[provider]) - math.sqrt(worst * largest_loss(own))
 
 
 def delay_limits(at: OperatingPoint, budget: float) -> tuple[Array, Array]:

@@ -33,16 +33,20 @@ class OperatingPoint:
         self.market, self.rates, self.quantities = market, rates, quantities_of(market)
         self.paths, self.flow = self.quantities.paths, choose_paths(market, rates, start)
         self._is_plain = self.paths is self.flow.paths  # whether the quantities are just the zones'
+        self.latest_response: OperatingPoint | None = None  # a provider's, which it asks for again
+
+    def predicted(self, rates: Array) -> WarmStart:
+        """The zones' units at other rates, as this point's derivatives predict them."""
+        units, zones = self.flow.units, len(self.flow.units)
+        guess = units - (self.losses_by_rate @ (rates - self.rates))[:zones]
+        return WarmStart(np.clip(guess, units / 2, 2 * units), self.sensitivity[:zones, :zones])
 
     def moved_to(self, rates: Array) -> "OperatingPoint":
-        """The point at other rates, solved from the units that this one's derivatives predict."""
-        units = self.flow.units
-        predicted = units - (self.losses_by_rate @ (rates - self.rates))[: len(units)]
-        start = (
-            np.clip(predicted, units / 2, 2 * units),
-            self.sensitivity[: len(units), : len(units)],
-        )
-        return OperatingPoint(self.market, rates, WarmStart(*start))
+        """The point at other rates, solved from that prediction."""
+        known = self.latest_response
+        if known and np.allclose(known.rates, rates, rtol=1e-14, atol=0):
+            return known
+        return OperatingPoint(self.market, rates, self.predicted(rates))
 
     @cached_property
     def response(self) -> Response:
