@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from network import fields
-from network.errors import suggestion
+from network.errors import listing, suggestion
 from network.tables.headers import Vocabulary, key
 from network.tables.numbers import Mark
 from network.tables.table import OpenedTable, Source, Table
@@ -148,7 +148,7 @@ class Reader:
             columns[name] = np.array(text.values, dtype=object)[text.codes]
         for name in keys:
             table.refuse(columns[name] == "", name, "and a name is needed. Fill it in.")
-        self.notes += table.notes + _misspelt_columns(opened, vocabulary)
+        self.notes += table.notes + _unused_columns(opened, vocabulary)
         ordered = {name: columns[name] for name in vocabulary if name in columns}
         return table, pd.DataFrame(ordered, index=table.rows)
 
@@ -185,12 +185,21 @@ def _check_pairs(table: Table, routes: pd.DataFrame) -> None:
         )
 
 
-def _misspelt_columns(opened: OpenedTable, vocabulary: Vocabulary) -> list[str]:
-    """Warn of ignored columns that look like misspelt ones."""
-    used = {heading.position for heading in opened.header.fields.values()}
-    absent = {key(name): name for name in vocabulary if name not in opened.header.fields}
+def _unused_columns(opened: OpenedTable, vocabulary: Vocabulary) -> list[str]:
+    """One warning that lists the columns which are not read, if there are any."""
+    header = opened.header
+    used = {heading.position for heading in header.fields.values()}
+    unused = dict.fromkeys(x for at, x in enumerate(header.labels) if x and at not in used)
+    if not unused:
+        return []
+    absent = {key(name): name for name in vocabulary if name not in header.fields}
+    guesses = [
+        f"{absent[near[0]]!r} for {label!r}"
+        for label in unused
+        if (near := get_close_matches(key(label), absent, 1, 0.7))
+    ]
+    advice = f" Did you mean {listing(guesses)}?" if guesses else ""
     return [
-        f"{opened.name}: the column {label!r} is ignored. Did you mean {absent[near[0]]!r}?"
-        for position, label in enumerate(opened.header.labels)
-        if position not in used and (near := get_close_matches(key(label), absent, 1, 0.8))
+        f"{opened.name}: not used: {listing(map(repr, unused), 20)}.{advice} The columns that it"
+        f" can have are {', '.join(vocabulary)}."
     ]

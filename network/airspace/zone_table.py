@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from network.airspace.paths import OUTSIDE_NAME
-from network.errors import listing
 from network.inputs import LARGEST, Reader
 from network.tables.headers import Vocabulary
 from network.tables.table import OpenedTable, Source, Table
@@ -38,13 +37,6 @@ def read_zones(reader: Reader, source: Source) -> tuple[pd.DataFrame, str]:
         floor = table.numbers(_NUMBERS, reader.decimal, reader.decimal_advice)["min_return"]
         table.refuse(np.abs(floor) > LARGEST, "min_return", "which is too large. Correct it.")
         given["min_return"] = floor
-
-    used = {heading.position for heading in found.values()}
-    if unused := [x for at, x in enumerate(opened.header.labels) if x and at not in used]:
-        reader.notes.append(
-            f"{table.name}: not used: {listing(map(repr, unused))}. A zone's columns are"
-            f" {', '.join(ZONES)}."
-        )
 
     zones = given.reindex(columns=list(ZONES)).rename_axis("row").reset_index()[[*ZONES, "row"]]
     for name in _WORDS:
