@@ -11,6 +11,12 @@ from scenarios import cli, load
 from tests.support import REFERENCE, skip_outside_ci
 
 
+@pytest.fixture(autouse=True)
+def no_progress_lines(monkeypatch):
+    """However slow the machine, commands keep standard error silent, in subprocesses too."""
+    monkeypatch.setenv("SKYTOLL_PROGRESS_DELAY", "inf")
+
+
 @pytest.fixture
 def command(capsys, monkeypatch, tmp_path):
     """Run `skytoll` in this process, from an empty folder."""

@@ -10,6 +10,7 @@ from network.airspace.borders import Borders
 from network.airspace.crossings import PERTURBATION, crossings
 from network.airspace.paths import FREE, Paths
 from network.arrays import Array
+from network.progress import report
 
 _PAIRS_AT_ONCE = 200_000  # of a route with a chain or an offset; this bounds the working memory
 _UNKNOWN = -3
@@ -24,6 +25,7 @@ def generate(arcs: Arcs, outlines: Mapping[str, shapely.Geometry]) -> Paths:
     step = max(1, _PAIRS_AT_ONCE // (len(borders.radius) + count))
     parts = []
     for first in range(0, routes, step):
+        report("generating the routes' paths", first, routes)
         path, zone, km = _legs(arcs.part(slice(first, first + step)), borders)
         parts.append(((path + first * count).astype(np.int32), zone.astype(np.int32), km))
     path, zone, km = (np.concatenate(column) for column in zip(*parts, strict=True))

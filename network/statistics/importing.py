@@ -11,6 +11,7 @@ from network.calibration import NEAR_THE_DOLLAR
 from network.defaults import route_lengths, with_assumptions
 from network.errors import InputError, counted, listing
 from network.inputs import route_names
+from network.progress import report
 from network.statistics.columns import unmatched_columns
 from network.statistics.dropped import DropLog
 from network.statistics.locating import check_distances, find_places, number_places
@@ -63,6 +64,7 @@ def import_tables(
     for file in files:
         row_filter.keep_period(file)
         row_filter.keep_usable(file)
+    report("finding the airports", 0, 0)
     located = find_places(files, airports)
     for file in files:
         row_filter.keep_domestic_by_location(file, located.places)
@@ -77,6 +79,7 @@ def import_tables(
     for file in traffic:
         check_distances(file, airport_table(located.places), result.assumed)
         result.warnings += filter(None, [double_count_warning(file, numbers)])
+    report("merging the routes", 0, 0)
     routes, overlaps = merge(traffic, numbers, window)
     if overlaps:
         drops.note(
@@ -113,7 +116,10 @@ def import_tables(
 def _read(
     sources: Sequence[Source], options: Options, year: int | None, result: Imported
 ) -> list[Records]:
-    read = [read_records(source, options, year) for source in sources]
+    read: list[tuple[Records, set[str]]] = []
+    for source in sources:
+        report("reading the files", len(read), len(sources))
+        read.append(read_records(source, options, year))
     files, mapped = [file for file, _ in read], set().union(*(mapped for _, mapped in read))
     names = listing(file.name for file in files)
     unmatched_columns(options.columns, mapped)

@@ -9,6 +9,7 @@ import typer
 
 from network.errors import InputError
 from scenarios.cli import data, market, ranges, studies
+from scenarios.cli.progress import timing_a_command
 
 app = typer.Typer(
     help="Simulate how air traffic service charges ripple through an air transport market.",
@@ -38,7 +39,8 @@ def main() -> None:
     gc.set_threshold(50_000)  # Collecting while libraries load only costs time.
     atexit.register(gc.freeze)
     try:
-        app(prog_name="skytoll")
+        with timing_a_command():
+            app(prog_name="skytoll")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -29,7 +29,7 @@ def sensitivity(
     check_target(folder, "sensitivity")
     with terminal.progress("Varying each assumption") as advance:
         result = vary_assumptions(scenario, runs=runs, progress=advance)
-    with writing_folder(folder, "sensitivity") as draft:
+    with terminal.progress("Writing the results"), writing_folder(folder, "sensitivity") as draft:
         write_csv(result.cases, draft / "sensitivity.csv")
         write_csv(result.ranges.rename_axis("figure").reset_index(), draft / "ranges.csv")
         if not no_plots:

@@ -2,9 +2,12 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any
+
+from scenarios.cli.progress import progress
+
+__all__ = ["bullets", "columns_that_fit", "progress", "say", "show", "show_json", "warn"]
 
 
 def say(*sentences: str) -> None:
@@ -40,6 +43,11 @@ def show(table: Any) -> None:
     _console().print(drawn)
 
 
+def columns_that_fit() -> int:
+    """How many columns of figures fit beside a table's labels and units, without folding."""
+    return max(3, (int(_console().width) - 40) // 15)
+
+
 def show_json(content: Any) -> None:
     """Print strict JSON."""
     print(json.dumps(content, allow_nan=False))
@@ -48,20 +56,6 @@ def show_json(content: Any) -> None:
 def warn(message: str) -> None:
     """Tell the user something, apart from the results."""
     print(f"Note: {message}", file=sys.stderr)
-
-
-@contextmanager
-def progress(description: str) -> Iterator[Callable[[int, int], None]]:
-    """A progress bar on a terminal's standard error, and the function that moves it."""
-    if not sys.stderr.isatty():
-        yield lambda done, total: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(description, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def _console() -> Any:

@@ -19,6 +19,7 @@ from network.graph import Network
 from network.maps.drawing import DIVERGING, INK, LEGEND_HEIGHT, SEQUENTIAL, Flows, draw_flows
 from network.maps.labels import short_name
 from network.maps.layout import Layout, lay_out
+from network.progress import report
 from scenarios.figures.canvas import Target, figure_of, finish, new_figure, png_bytes, wrapped
 from scenarios.results.equilibrium import Equilibrium
 from scenarios.results.run import Run
@@ -93,7 +94,8 @@ def animation(run: Run, path: str | PathLike[str], colour: Colour = "change") ->
     scenario, baseline = run.scenario, _first_traffic(run)
     whole = coloured(scenario, run.routes, colour, np.tile(baseline, len(run.rounds)))
     frames = []
-    for number in numbers:
+    for done, number in enumerate(numbers):
+        report("drawing the animation's frames", done, len(numbers))
         flows = coloured(scenario, run.routes_in(number), colour, baseline, whole)
         figure = draw_map(scenario, flows, f"{scenario.title}: round {number}")
         frames.append(Image.open(io.BytesIO(png_bytes(figure, dpi=90))).convert("RGB"))

@@ -10,6 +10,7 @@ import pandas as pd
 from abm.economics.reporting import figures_of
 from abm.solvers.solve import solve
 from network.errors import InputError
+from network.progress import report
 from scenarios.builders.calibration import segments_of
 from scenarios.builders.columns import competitors_of
 from scenarios.results.findings import own_actors, typical_figures
@@ -61,6 +62,8 @@ def sensitivity(
     assumptions = list(_assumptions(base, notes))
     rows = [{"assumption": AS_GIVEN, "end": "", "value": "", **_outcome(base, runs)}]
     for done, assumption in enumerate(assumptions, 1):
+        if not progress:
+            report("varying each assumption", done - 1, len(assumptions))
         for end, wanted in zip(("low", "high"), sorted(assumption.ends), strict=True):
             try:
                 value, changed = _nearest_possible(base, assumption, wanted)

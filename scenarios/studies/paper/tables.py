@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from abm.economics.response import respond
+from network.progress import report
 from scenarios.results.labels import number
 from scenarios.scenario import load
 from scenarios.studies.paper.matrix_form import PaperForm
@@ -45,9 +46,11 @@ def recompute() -> pd.DataFrame:
     `lmi_rate` is the answer of section 9's method, which keeps every route open. Rates are in EUR
     per flight hour.
     """
-    paper, rows = load("paper"), []
+    paper = load("paper")
+    rows: list[dict[str, object]] = []
     for table, (ownership, changes, rates) in PUBLISHED.items():
         for (cost, tax), published in zip(product(COSTS, TAXES), chain(*rates), strict=True):
+            report("recomputing the tables", len(rows), len(PUBLISHED) * len(COSTS) * len(TAXES))
             scenario = paper.changed(
                 {
                     **changes,
