@@ -9,15 +9,12 @@ from typing import Any
 
 from network.airports import airports_of, alias_notes
 from network.airspace.reading import read_airspace
-from network.errors import InputError, suggestion
 from network.graph import Network
 from network.inputs import Reader
+from scenarios.config.extending import locate, read_scenario
 from scenarios.config.keys import overridden
-from scenarios.config.migrations import migrated
 from scenarios.config.settings import NetworkFiles, Settings
-from scenarios.config.toml_files import read_toml
 from scenarios.config.validation import validated
-from scenarios.presets import PRESETS
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,23 +30,9 @@ class Document:
     @classmethod
     def find(cls, source: str | PathLike[str]) -> "Document":
         """Read a file, a preset, or the `scenario.toml` of a folder, in that order of choice."""
-        path = Path(source).expanduser()
-        if not path.is_file() and str(source) in PRESETS:
-            path = PRESETS[str(source)]
-        elif path.is_dir():
-            path = path / "scenario.toml"
-        elif not path.exists():
-            raise InputError(
-                f"{source}: no such scenario file or preset.{suggestion(str(source), PRESETS)} "
-                f"The presets are {', '.join(PRESETS)}."
-            )
-        folder = path.resolve().parent
-        return cls(
-            folder.name if path.stem == "scenario" else path.stem,
-            path.name,
-            migrated(read_toml(path)),
-            folder,
-        )
+        path = locate(source)
+        folder, (label, raw) = path.resolve().parent, read_scenario(path)
+        return cls(folder.name if path.stem == "scenario" else path.stem, label, raw, folder)
 
     def changed(self, overrides: Mapping[str, Any]) -> "Document":
         """The same document with some keys set, as if by editing the file."""
