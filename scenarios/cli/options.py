@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from network.errors import InputError
-from scenarios.cli.terminal import warn
+from scenarios.cli.terminal import progress, warn
 from scenarios.config.toml_text import parsed
 
 if TYPE_CHECKING:
@@ -41,6 +41,11 @@ def pairs(items: list[str] | None, option: str, example: str) -> dict[str, str]:
         key, equals, text = item.partition("=")
         if not (key.strip() and equals):
             raise InputError(f"{option} {item}: write it like {option} {example}.")
+        if key.strip() == "extends":
+            raise InputError(
+                f"{option} {item}: extends can only be written at the top of a scenario file. To"
+                " start from another scenario, give that one as SCENARIO."
+            )
         if key.strip() in found and option != "--set":
             raise InputError(f"{option} {key} is given twice. Keep one.")
         found[key.strip()] = text.strip()
@@ -79,25 +84,45 @@ def scenario_from(
     A shock may be whole only with the keys that a study has `varied`. It then gets their first
     values, which each case replaces.
     """
-    from scenarios.scenario import load
+    overrides = _overrides(settings, rounds, seed)
+    with progress("Loading the scenario"):
+        from scenarios.scenario import load
 
-    overrides = {
-        key: value(text) for key, text in pairs(settings, "--set", "ats.ownership=private").items()
-    }
-    overrides |= {
-        key: n for key, n in (("run.rounds", rounds), ("run.seed", seed)) if n is not None
-    }
-    try:
-        scenario = load(source, overrides)
-    except InputError:
-        firsts = {
-            key: cases[0]
-            for key, cases in (varied or {}).items()
-            if key.startswith("shocks.") and cases
-        }
-        if not firsts:
-            raise
-        scenario = load(source, firsts | overrides)
+        try:
+            scenario = load(source, overrides)
+        except InputError:
+            firsts = {
+                key: cases[0]
+                for key, cases in (varied or {}).items()
+                if key.startswith("shocks.") and cases
+            }
+            if not firsts:
+                raise
+            scenario = load(source, firsts | overrides)
     for warning in scenario.warnings:
         warn(warning)
     return scenario
+
+
+def cases_from(
+    sources: Sequence[str], settings: list[str] | None, rounds: int | None, seed: int | None
+) -> "dict[str, Scenario]":
+    """Load the scenarios of a comparison, each with the same overrides, and show their warnings."""
+    overrides = _overrides(settings, rounds, seed)
+    with progress("Loading the scenarios") as advance:
+        from scenarios.studies.comparing import load_cases
+
+        cases = load_cases(sources, overrides, advance)
+    for case, scenario in cases.items():
+        for warning in scenario.warnings:
+            warn(f"{case}: {warning}")
+    return cases
+
+
+def _overrides(settings: list[str] | None, rounds: int | None, seed: int | None) -> dict[str, Any]:
+    overrides = {
+        key: value(text) for key, text in pairs(settings, "--set", "ats.ownership=private").items()
+    }
+    return overrides | {
+        key: n for key, n in (("run.rounds", rounds), ("run.seed", seed)) if n is not None
+    }

@@ -1,19 +1,28 @@
 """Commands that set several results side by side."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from network.errors import InputError
 from scenarios.cli import options, terminal
 
+MAX_NAME = 60  # characters of the scenarios' names in a comparison's default folder
+
 
 def compare(
-    source: options.Source,
+    sources: Annotated[
+        list[str],
+        typer.Argument(metavar="SCENARIO...", help="One scenario to vary, or 2 to 8 to compare."),
+    ],
     vary: Annotated[
-        str, typer.Option(metavar="KEY=A,B", help="What to compare.")
-    ] = "ats.ownership=public,private",
+        str | None,
+        typer.Option(
+            metavar="KEY=A,B",
+            help="With one scenario, what to compare. By default, ats.ownership=public,private.",
+        ),
+    ] = None,
     settings: options.Set = None,
     rounds: options.Rounds = None,
     seed: options.Seed = None,
@@ -21,17 +30,35 @@ def compare(
     no_plots: options.NoPlots = False,
     as_json: options.Json = False,
 ) -> None:
-    """Set public beside private ownership, or any values of one key."""
-    from network.tables.writing import write_csv
+    """Set whole scenarios side by side, or the values of one key in one scenario."""
     from scenarios.storage.folders import check_target, writing_folder
+
+    asked: tuple[Any, ...]
+    if len(sources) == 1:
+        vary = "ats.ownership=public,private" if vary is None else vary
+        [(key, text)] = options.pairs([vary], "--vary", "ats.scheme=per_hour,per_route").items()
+        values = options.values(text)
+        scenario = options.scenario_from(sources[0], settings, rounds, seed, {key: values})
+        asked, name, count = (scenario, key, values), scenario.name, len(values)
+    elif vary is None:
+        cases = options.cases_from(sources, settings, rounds, seed)
+        asked, count = (cases,), len(cases)
+        name = "-".join(each.name for each in cases.values())[:MAX_NAME]
+    else:
+        raise InputError(
+            f"--vary takes one scenario, and {len(sources)} are given. Leave it out to compare them"
+            " whole, with --set for a key in all of them. To add a case, write a file that extends"
+            " one. A list of values has commas and no spaces."
+        )
+    from network.tables.writing import write_csv
+    from scenarios.results.scenario_comparison import ScenarioComparison
     from scenarios.studies import comparing
 
-    [(key, text)] = options.pairs([vary], "--vary", "ats.scheme=per_hour,per_route").items()
-    scenario = options.scenario_from(source, settings, rounds, seed, {key: options.values(text)})
-    folder = out or Path("outputs", f"{scenario.name}-compare")
+    folder = out or Path("outputs", f"{name}-compare")
     check_target(folder, "comparison")
     with terminal.progress("Running each case") as advance:
-        result = comparing.compare(scenario, key, options.values(text), progress=advance)
+        advance(0, count)
+        result = comparing.compare(*asked, progress=advance)
     with terminal.progress("Writing the results"), writing_folder(folder, "comparison") as draft:
         write_csv(result.equilibria.reset_index(), draft / "comparison.csv")
         write_csv(result.rounds, draft / "rounds.csv")
@@ -41,13 +68,23 @@ def compare(
 
             write_comparison_report(result, draft)
     if as_json:
-        terminal.show_json(
-            {"key": key, "cases": {case: run.summary for case, run in result.runs.items()}}
-        )
+        summaries = {case: run.summary for case, run in result.runs.items()}
+        units = {"units": result.units} if isinstance(result, ScenarioComparison) else {}
+        terminal.show_json({"key": result.key, "cases": summaries, **units})
         return
-    terminal.say(f"{scenario.title}\n")
-    terminal.say(*result.findings)
-    terminal.show(result.table())
+    if isinstance(result, ScenarioComparison):
+        titles = {case: run.scenario.settings.title for case, run in result.runs.items()}
+        terminal.say(result.title)
+        for case, title in titles.items():
+            if title:
+                terminal.say(f"  {case}: {title}")
+        terminal.bullets("", result.findings)
+        for part in result.parts(most=terminal.columns_that_fit()):
+            terminal.show(part)
+    else:
+        terminal.say(f"{result.title}\n")
+        terminal.say(*result.findings)
+        terminal.show(result.table())
     terminal.say(f"The files are in {folder}.")
 
 

@@ -29,7 +29,9 @@ from scenarios.figures.maps import Result
 from scenarios.results import labels
 from scenarios.results.comparison import Comparison
 from scenarios.results.ranges import HEADLINES, RELATIVE, Sensitivity
+from scenarios.results.scenario_comparison import ScenarioComparison
 from scenarios.results.scenario_like import ScenarioLike
+from scenarios.results.who_pays import band_names
 
 BURDENS = {
     "charges": "Fees and taxes",
@@ -51,6 +53,7 @@ def who_pays(
     """The change in fees and taxes, fare, traffic and surplus for each group of passengers.
 
     A comparison gets a bar for each case. On your own axes it shows the fees and taxes.
+    Scenarios in different currencies or periods get only the changes in per cent.
     """
     results = dict(result.runs) if isinstance(result, Comparison) else {"": result}
     first = next(iter(results.values()))
@@ -58,21 +61,28 @@ def who_pays(
         case: each.who_pays(round).set_index(["by", "group"]) for case, each in results.items()
     }
     groups = next(iter(tables.values())).groupby("by", sort=False).head(MAX_PROVIDERS).index
+    subject, since, shown = first.scenario.title, first.baseline.name, list(BURDENS)
+    if whole := isinstance(result, ScenarioComparison):
+        groups, subject = _groups_of_all(list(tables.values())), result.title
+        since = " or ".join(dict.fromkeys(each.baseline.name for each in results.values()))
+        shown = [name for name in shown if result.same_units or name.endswith("_percent")]
     heights = np.arange(len(groups)) + 0.9 * pd.factorize(groups.get_level_values("by"))[0]
     scenario, currency = first.scenario, first.scenario.settings.currency
     when = "" if round is None else f" in round {round}"
-    title = f"{scenario.title}: who pays{when}, against {first.baseline.name}"
+    title = f"{subject}: who pays{when}, against {since}"
     size = 1.5 + heights[-1] * max(0.19, 0.085 * len(tables))
-    panels = [ax] if ax else new_figure(11.5, size, title).subplots(1, len(BURDENS))
+    panels = [ax] if ax else new_figure(11.5, size, title).subplots(1, len(shown))
     units = f"{currency} per passenger", "%", "%", labels.unit(scenario, "consumer_surplus")
     before = first.baseline.figures
     sizes = before["mean_fare"], 100, 100, before["consumer_surplus"]
     typical = dict(zip(BURDENS, sizes, strict=True))
-    for panel, (name, heading), unit in zip(panels, BURDENS.items(), units, strict=False):
+    unit_of = dict(zip(BURDENS, units, strict=True))
+    for panel, name in zip(panels, shown, strict=False):
         for index, (case, table) in enumerate(tables.items()):
             table = table.reindex(groups)
             charges = table["fee_per_passenger_change"] + table["tax_per_passenger_change"]
-            values = table.assign(charges=charges)[name].fillna(0).to_numpy()
+            figures = table.assign(charges=charges)[name]
+            values, absent = figures.fillna(0).to_numpy(), figures.isna().to_numpy()
             values = values * (np.abs(values) > 1e-6 * typical[name])  # The rest is rounding.
             worse = (values > 0) == (name in ("charges", "fare_change_percent"))
             colour = SERIES[index] if case else np.where(worse, RED, BLUE)
@@ -86,7 +96,10 @@ def who_pays(
                 colour,
                 case,
             )
-        _sideways(panel, heading, f"change, {unit}", heights[-1] + 0.7)
+            if whole and absent.any():  # Without a mark, this would look like no change.
+                middles = heights[absent] - 0.4 + thickness * (index + 0.5)
+                panel.plot(0 * middles, middles, "x", color=GREY, ms=3.5, label="does not apply")
+        _sideways(panel, BURDENS[name], f"change, {unit_of[name]}", heights[-1] + 0.7)
     names = [name if len(name) <= 24 else name[:23] + "…" for _, name in groups]
     panels[0].set_yticks(heights, [plain(name) for name in names])
     for by, top in (
@@ -107,6 +120,21 @@ def who_pays(
     if len(tables) > 1 and not ax:
         shared_legend(figure_of(panels[0]))
     return finish(figure_of(panels[0]), path)
+
+
+def _groups_of_all(tables: list[pd.DataFrame]) -> pd.Index:
+    """The groups of any case. Airports are left out unless all cases name the same ones."""
+    every = pd.concat(tables)
+    every = every[~every.index.duplicated()]
+    airports = {
+        frozenset(group for by, group in table.index if by == "airport") for table in tables
+    }
+    if len(airports) > 1:
+        every = every.drop("airport", level="by")
+    order = {by: place for place, by in enumerate(every.index.unique("by"))}
+    bands = {name: place for place, name in enumerate(band_names())}
+    rows = sorted(every.index, key=lambda row: (order[row[0]], bands.get(row[1], 0)))
+    return every.loc[rows].groupby("by", sort=False).head(MAX_PROVIDERS).index
 
 
 def tornado(

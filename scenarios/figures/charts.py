@@ -1,6 +1,8 @@
 """Charts of how a run moves."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -33,6 +35,7 @@ from scenarios.figures.panels import a_run, by_round, finished, make_panels
 from scenarios.results import labels
 from scenarios.results.comparison import Comparison
 from scenarios.results.run import Run
+from scenarios.results.scenario_comparison import ScenarioComparison
 from scenarios.results.scenario_like import ScenarioLike
 
 PATHS = ("rate", "mean_fare", "passengers", "ats_return", "airline_return", "distance")
@@ -50,16 +53,38 @@ def convergence(
 
     `measure` picks one of them. On axes of your own it defaults to the distance.
     """
-    if isinstance(result, Comparison):
-        scenario = next(iter(result.runs.values())).scenario
-        tables = {case: result.held(run) for case, run in result.runs.items()}
-    else:
-        scenario, tables = a_run(result).scenario, {"simulated": result.rounds}
-    panels = make_panels(ax, measure, PATHS, "distance", f"{scenario.title}: round by round")
-    draw_paths(panels, scenario, tables, scenario.plan.shocks)
-    if isinstance(result, Comparison) and result.key == "ats.scheme" and "rate" in panels:
+    if not isinstance(result, Comparison):
+        scenario = a_run(result).scenario
+        panels = make_panels(ax, measure, PATHS, "distance", f"{scenario.title}: round by round")
+        draw_paths(panels, scenario, {"simulated": result.rounds}, scenario.plan.shocks)
+        return finished(panels, ax, path)
+    scenarios = [run.scenario for run in result.runs.values()]
+    tables = {case: result.held(run) for case, run in result.runs.items()}
+    whole = isinstance(result, ScenarioComparison)
+    panels = make_panels(ax, measure, PATHS, "distance", f"{result.title}: round by round")
+    shocks = _shocks_of_all(result) if whole else scenarios[0].plan.shocks
+    draw_paths(panels, scenarios[0], tables, shocks)
+    if result.key == "ats.scheme" and "rate" in panels:
         panels["rate"].set_ylabel("each in its scheme's own unit")
+    for name, panel in panels.items() if whole else ():
+        units = {labels.unit(scenario, name): None for scenario in scenarios}
+        if name != "distance" and len(units) > 1:
+            own = f"each in its own unit: {', '.join(units)}"
+            panel.set_ylabel(plain(textwrap.fill(own, 36)))
     return finished(panels, ax, path)
+
+
+def _shocks_of_all(comparison: Comparison) -> list[Shock]:
+    """Every case's shocks. Where the cases differ in a round, the label names those it hits."""
+    shocks = [(case, x) for case, run in comparison.runs.items() for x in run.scenario.plan.shocks]
+    marked = []
+    for start in {shock.start for _, shock in shocks}:
+        together = [(case, shock) for case, shock in shocks if shock.start == start]
+        words = {case: [x.label for c, x in together if c == case] for case in comparison.runs}
+        alike = all(own == words[together[0][0]] for own in words.values())
+        cases = "shock in " + ", ".join(case for case in words if words[case])
+        marked += [shock if alike else replace(shock, label=cases) for _, shock in together]
+    return marked
 
 
 def provider_curves(

@@ -10,11 +10,12 @@ from matplotlib.colors import Colormap, Normalize, to_hex
 from pydantic_core import to_json
 
 from network.arrays import Array
+from network.graph import Network
 from network.maps.drawing import line_widths, opacity
 from network.maps.labels import place_labels
 from network.maps.layout import Layout
 from scenarios.figures.maps import Colour, coloured, layout_of, sampled_rounds
-from scenarios.figures.zones import THINNER, ZoneColour, has_outlines, zone_fill, zone_layout
+from scenarios.figures.zones import THINNER, ZoneColour, zone_fill, zone_layout
 from scenarios.results.run import Run
 from scenarios.results.snapshot import ROUTE_RESULTS
 
@@ -50,10 +51,18 @@ def map_data(runs: Mapping[str, Run]) -> tuple[dict[str, Any], dict[str, Any]]:
         },
     }
     drawing = _drawing(layout, names, traffic)
-    networks = {run.scenario.network for run in runs.values()}
-    if has_outlines(scenario.network) and len(networks) == 1:
+    if all(_same_outlines(scenario.network, run.scenario.network) for run in runs.values()):
         drawing["sky"], data["zones"] = _zones(list(runs.values()), data["cases"])
     return drawing, data
+
+
+def _same_outlines(first: Network, second: Network) -> bool:
+    """Whether both networks have zones that one drawing can show."""
+    one, other = (
+        list((network.geometry.outlines or {}).items()) if network.geometry else []
+        for network in (first, second)
+    )
+    return bool(one) and one == other
 
 
 def _scale(label: str, norm: Normalize, palette: Colormap) -> dict[str, Any]:

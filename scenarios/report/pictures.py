@@ -3,10 +3,13 @@
 import base64
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from network.progress import report
 from scenarios import figures
 from scenarios.figures.collapse import collapse, last_round_flown
 from scenarios.figures.zones import has_outlines
@@ -14,6 +17,7 @@ from scenarios.results.comparison import Comparison
 from scenarios.results.findings import typical_count
 from scenarios.results.ranges import Sensitivity
 from scenarios.results.run import Run
+from scenarios.results.scenario_comparison import ScenarioComparison
 
 
 class ReportFigure(NamedTuple):
@@ -107,19 +111,71 @@ def of_a_comparison(comparison: Comparison, alike: dict[str, Run]) -> list[Repor
         _of(figures.who_pays, "who", comparison),
         _of(figures.convergence, "rounds", comparison),
     ]
+    return [*pictures, *_money_of_each(comparison)]
+
+
+def of_scenarios(comparison: ScenarioComparison) -> Iterator[ReportFigure]:
+    """The pictures of whole scenarios. Files are numbered by case, in the order of the cases.
+
+    Each case is mapped against its own start. Only cases that start from the same market are mapped
+    against each other, or share a chart of their rounds.
+    """
+    number = {case: index for index, case in enumerate(comparison.runs, 1)}
+    for case, run in comparison.runs.items():
+        run = _under_its_name(case, run)
+        if run.summary["status"] == "collapsed":
+            picture = _of(collapse, "answer", run)
+        else:
+            draw = figures.difference_map
+            draw = figures.rerouting_map if has_outlines(run.scenario.network) else draw
+            shown = telling_round(run)
+            picture = _of(draw, "answer", run, rounds=None if shown is None else (0, shown))
+            picture = picture._replace(caption=f"{picture.caption} Each map has its own scale.")
+        yield picture._replace(name=f"{picture.name}_{number[case]}")
+    yield _of(figures.who_pays, "who", comparison)
+    for market in comparison.markets:
+        (first, base), *others = market.items()
+        for case, run in others:
+            if set(run.scenario.network.route_names) == set(base.scenario.network.route_names):
+                title = f"{case} against {first}, each in its last round"
+                yield ReportFigure(
+                    f"difference_map_{number[case]}_against_{number[first]}",
+                    partial(figures.difference_map, base, run, title=title),
+                    "answer",
+                    f"Each route's traffic with {case}, against {first}.",
+                )
+        together = replace(comparison, runs=market) if others else _under_its_name(first, base)
+        picture = _of(figures.convergence, "rounds", together)
+        several = len(comparison.markets) > 1
+        yield picture._replace(name=f"convergence_{number[first]}") if several else picture
+    yield from _money_of_each(comparison)
+
+
+def _under_its_name(case: str, run: Run) -> Run:
+    """The run with its case's name for a title, since two scenarios may share their own."""
+    scenario = copy(run.scenario)
+    scenario.title = case
+    return replace(run, scenario=scenario)
+
+
+def _money_of_each(comparison: Comparison) -> Iterator[ReportFigure]:
     for index, (case, run) in enumerate(comparison.runs.items(), 1):
-        draw_money = partial(
-            figures.money_flows, run, title=f"{title}: the money with {key} = {case}"
+        setting = comparison.setting(case)
+        title = f"{comparison.title}: the money with {setting}"
+        title = f"{case}: where the money goes" if setting == case else title
+        yield ReportFigure(
+            f"money_flows_{index}",
+            partial(figures.money_flows, run, title=title),
+            "rounds",
+            f"Payments in the last round with {setting}.",
         )
-        caption = f"Payments in the last round with {key} = {case}."
-        pictures.append(ReportFigure(f"money_flows_{index}", draw_money, "rounds", caption))
-    return pictures
 
 
 def drawn(pictures: Iterable[ReportFigure], folder: Path) -> dict[str, list[tuple[str, str]]]:
     """Save each as a PNG file, and return each section's pictures as base64 with their captions."""
-    sections = defaultdict(list)
-    for name, draw, section, caption in pictures:
+    sections, wanted = defaultdict(list), list(pictures)
+    for done, (name, draw, section, caption) in enumerate(wanted):
+        report("drawing the figures", done, len(wanted))
         draw(path=folder / f"{name}.png")
         if section:
             content = base64.b64encode((folder / f"{name}.png").read_bytes()).decode()

@@ -14,7 +14,6 @@ from scenarios.results.run import Run
 from scenarios.results.scenario_like import ScenarioLike
 
 CARDS = "passengers", "mean_fare", "rate", "airline_return", "consumer_surplus", "ats_return"
-MAX_COLUMNS = 5
 
 
 class Card(NamedTuple):
@@ -63,17 +62,6 @@ def totals(run: Run) -> pd.DataFrame:
     table = labels.figure_table(run.scenario, cases, before.figures, [end], labels.rounded)
     order = ["today", end, "change", *list(cases)[1:], "unit"]
     return table[order].rename(columns={"today": "at first" if before.name == end else before.name})
-
-
-def in_parts(table: pd.DataFrame) -> list[pd.DataFrame]:
-    """A comparison's levels and then its changes, as tables that are narrow enough for a page."""
-    cases = table.drop(columns="unit")
-    is_change = cases.columns.str.startswith("change")
-    return [
-        kind.iloc[:, start : start + MAX_COLUMNS].assign(unit=table["unit"])
-        for kind in (cases.loc[:, ~is_change], cases.loc[:, is_change])
-        for start in range(0, kind.shape[1], MAX_COLUMNS)
-    ]
 
 
 def burdens(scenario: ScenarioLike, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -143,6 +131,11 @@ def keys(scenario: ScenarioLike) -> dict[str, Any]:
     if scenario.settings.passengers.segmented or not scenario.observed:
         del listed["calibration.elasticity"]
     return listed
+
+
+def keys_of(run: Run) -> dict[str, Any]:
+    """The same, with the policy that the run used, which may be the user's own."""
+    return keys(run.scenario) | {"ats.policy": run.summary["policy"]}
 
 
 def _in_words(value: Any) -> str:

@@ -13,6 +13,8 @@ from scenarios.results.run import Run
 from scenarios.results.sentences import outcome
 from scenarios.results.who_pays import unevenness
 
+MAX_COLUMNS = 5
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
@@ -20,6 +22,20 @@ class Comparison:
 
     key: str
     runs: dict[str, Run]
+
+    @property
+    def title(self) -> str:
+        """What figures and the report are headed with."""
+        return next(iter(self.runs.values())).scenario.title
+
+    def setting(self, case: str) -> str:
+        """What sets a case apart, such as "ats.scheme = faa"."""
+        return f"{self.key} = {case}"
+
+    @property
+    def same_units(self) -> bool:
+        """Whether all cases have one currency and one period."""
+        return len({labels.unit(run.scenario, "fees_paid") for run in self.runs.values()}) == 1
 
     @property
     def equilibria(self) -> pd.DataFrame:
@@ -80,14 +96,16 @@ class Comparison:
             if run.summary.get("today")
         ]
         for case, run in self.runs.items():
-            best = run.summary["equilibrium"]
-            unproved = is_unproved_nash(run.scenario, run.summary)
-            reason = best["notes"][0] if unproved else best.get("reason", "")
             new = [x for x in run.scenario.warnings if x not in base.scenario.warnings]
-            ending = outcome(run.scenario, run.summary)
-            told = f"With {self._named(case)}, {ending[0].lower()}{ending[1:]}", reason, *new
-            sentences.append(" ".join(filter(None, told)))
+            sentences.append(" ".join([self._ending(case, run), *new]))
         return sentences
+
+    def _ending(self, case: str, run: Run) -> str:
+        """How a run ended, and why there is no equilibrium if there is none."""
+        best, ending = run.summary["equilibrium"], outcome(run.scenario, run.summary)
+        unproved = is_unproved_nash(run.scenario, run.summary)
+        reason = best["notes"][0] if unproved else best.get("reason", "")
+        return f"With {self._named(case)}, {ending[0].lower()}{ending[1:]} {reason}".rstrip()
 
     def who_pays(self) -> pd.DataFrame:
         """Each run's `who_pays`, one below the other."""
@@ -127,7 +145,7 @@ class Comparison:
         return run.rounds.reindex(numbers, method="ffill").assign(round=numbers)
 
     def _named(self, case: str) -> str:
-        return f"{case} ownership" if self.key == "ats.ownership" else f"{self.key} = {case}"
+        return f"{case} ownership" if self.key == "ats.ownership" else self.setting(case)
 
     def _extremes(self, case: str, run: Run) -> str:
         rounds, scenario = run.rounds, run.scenario
@@ -174,3 +192,23 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         return notebook_html(self.findings, self.table())
+
+
+def is_a_heading(name: str) -> bool:
+    """Whether a comparison's table uses this name for a column that is not a case."""
+    return name in ("unit", "observed today") or _is_a_change(name)
+
+
+def in_parts(table: pd.DataFrame, most: int = MAX_COLUMNS) -> list[pd.DataFrame]:
+    """A comparison's levels and then its changes, as tables that are narrow enough for a page."""
+    cases = table.drop(columns="unit")
+    is_change = cases.columns.map(_is_a_change).to_numpy(bool)
+    return [
+        kind.iloc[:, start : start + most].assign(unit=table["unit"].to_numpy())
+        for kind in (cases.loc[:, ~is_change], cases.loc[:, is_change])
+        for start in range(0, kind.shape[1], most)
+    ]
+
+
+def _is_a_change(heading: str) -> bool:
+    return heading == "change" or heading.startswith("change: ")

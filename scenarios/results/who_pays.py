@@ -77,6 +77,11 @@ def _groupings(
     yield "airport", [*airports, "all other airports"], shares
 
 
+def band_names() -> list[str]:
+    """The groups by distance and then by aircraft size, each from the least."""
+    return [*_bands(np.zeros(0), DISTANCES, "km")[0], *_bands(np.zeros(0), SEATS, "seats")[0]]
+
+
 def _bands(values: Array, edges: Sequence[int], unit: str) -> tuple[list[str], Array]:
     inner = [f"{low:,} to {high:,} {unit}" for low, high in pairwise(edges)]
     names = [f"up to {edges[0]:,} {unit}", *inner, f"over {edges[-1]:,} {unit}"]
