@@ -68,7 +68,7 @@ class Scenario:
         except InputError as error:
             raise InputError(f"{document.label}: {error}") from None
         self.warnings = [
-            *network.notes,
+            *dict.fromkeys([*network.notes, *getattr(self.todays_network, "notes", ())]),
             *self.calibrated.warnings,
             *setting_warnings(settings, network, self.market, self.providers, self.plan),
         ]

@@ -25,14 +25,19 @@ def solve(
         terminal.say(f"{scenario.title} is infeasible.", equilibrium.reason)
     else:
         owners = scenario.providers.get("ownership", [scenario.settings.ats.ownership])
-        terminal.say(f"{scenario.title}, under {' and '.join(dict.fromkeys(owners))} ownership")
+        under = f"{' and '.join(dict.fromkeys(owners))} ownership"
+        planned = scenario.market.providers.planner
+        terminal.say(f"{scenario.title}, under {'a planner' if planned else under}")
         terminal.show(equilibrium.table())
         if scenario.network.geometry:
             terminal.show(zone_table(scenario, equilibrium.zones))
         for note in notes:
             terminal.say(note)
-        if scenario.plan.shocks:
-            terminal.say("This is before any shock. skytoll run gives the equilibrium after them.")
+        if scenario.plan.last_shock:
+            terminal.say(
+                "This is before any shock of round 1 or later. skytoll run gives the equilibrium"
+                " after those."
+            )
     if equilibrium.reason:
         raise typer.Exit(3)
 

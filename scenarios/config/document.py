@@ -36,6 +36,8 @@ class Document:
 
     def changed(self, overrides: Mapping[str, Any]) -> "Document":
         """The same document with some keys set, as if by editing the file."""
+        if "extends" in overrides:
+            raise InputError("extends cannot be set. Write it at the top of a scenario file.")
         return replace(self, raw=overridden(self.raw, overrides))
 
     def given(self, key: str) -> Any:

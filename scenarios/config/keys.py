@@ -96,7 +96,7 @@ def _check_new_shock(shocks: Any, index: int) -> None:
         lacking.append(KINDS.get(str(shock.get("kind")), KindRules()).sizes[0])
     if lacking:
         keys = " and ".join(f"shocks.{index}.{name}" for name in lacking)
-        raise InputError(f"shocks.{index} is a new shock, and is missing {keys}. Set each too.")
+        raise InputError(f"shocks.{index} is a new shock, and is missing {keys}. Set that too.")
 
 
 def check_keys(keys: Sequence[str], raw: Mapping[str, Any]) -> None:

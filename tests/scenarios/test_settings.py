@@ -67,15 +67,15 @@ def test_a_sweep_may_add_whole_shocks_but_not_half_of_one():
     grid = {f"shocks.{i}.{name}": [value] for i in (1, 0) for name, value in HALVED.items()}
     twice = scenario.changed({"shocks": [HALVED, HALVED]}).run().summary["final"]["passengers"]
     assert sweep(scenario, grid, jobs=1)["passengers"].tolist() == [twice]
-    with pytest.raises(InputError, match=r"missing shocks\.0\.kind and shocks\.0\.round"):
+    with pytest.raises(InputError, match=r"missing shocks\.0\.kind\."):
         sweep(scenario, {"shocks.0.factor": [0.5]})
 
 
 @pytest.mark.parametrize(
     ("key", "message"),
     [
-        ("shocks.0.kind", "missing shocks.0.round and shocks.0.factor"),
-        ("shocks.0.factor", "missing shocks.0.kind and shocks.0.round"),
+        ("shocks.0.kind", "missing shocks.0.factor"),
+        ("shocks.0.factor", "missing shocks.0.kind"),
         ("shocks.2.kind", "the next to add is shocks.0"),
         ("shocks.kind", "Did you mean 'shocks.0.kind'"),
         ("shocks.0.knd", "Did you mean 'shocks.0.kind'"),
