@@ -18,17 +18,18 @@ from tests.by_hand import (
 )
 from tests.skies import write_sky
 
+ABROAD = (
+    "origin,destination,block_hours,flights,passengers,fare,cost_per_flight,fee_cap_share,fee\n"
+    "A,X,5,2,400,500,50000,0.05,3000\n"
+)
+
 
 def test_international_routes_enter_every_account(study):
     # Abroad, sales are 200,000, the tax 20,000, flying 100,000, fees 6,000 and the service 1,000.
     # At home, 700 fly at 130 on seven flights, which each pay 2,000 and cost the provider 100.
-    abroad = (
-        "origin,destination,block_hours,flights,passengers,fare,cost_per_flight,fee_cap_share,fee\n"
-        "A,X,5,2,400,500,50000,0.05,3000\n"
-    )
     settings = {"tax.international": 0.1, "tax.international_to_ats": 0.25}
     settings |= {"airlines.international_share": 0.4, "ats.cost_per_hour": 100}
-    run = play(load(study(ONE_LINE, international=abroad), settings), 1, policy=Posts(2000))
+    run = play(load(study(ONE_LINE, international=ABROAD), settings), 1, policy=Posts(2000))
     expected = {
         "passengers": 700 + 400,
         "ats_return": 7 * 1900 + 6000 + 0.25 * 20_000 - 1000,
@@ -133,3 +134,10 @@ def test_a_short_flight_pays_for_what_is_left_after_40_km(study):
     routes = f"{header},distance_km\n{first},90\n{second},30\n"
     run = play(load(study(routes), {"ats.scheme": "eurocontrol"}), 1, policy=Posts(100))
     assert run.routes_in(1)["fee"].tolist() == approx([50, 0])
+
+
+@pytest.mark.parametrize(("fixed_cost", "binding"), [(5000, []), (7000, ["ats_floor"])])
+def test_a_floor_binds_only_if_other_income_leaves_it_unmet(study, fixed_cost, binding):
+    # Two international flights pay 3,000 each.
+    scenario = load(study(ONE_LINE, international=ABROAD), {"ats.fixed_cost": fixed_cost})
+    assert scenario.solve().binding == binding
