@@ -145,3 +145,17 @@ def test_a_rule_that_answers_last_rounds_loss_has_its_eigenvalue(study):
     run = load(study(ONE_LINE), {"ats.policy": "informed"}).run(airlines=Cutting)
     assert run.rounds["flights"].iloc[-1] == approx(30)
     assert run.summary["largest_eigenvalue"] == approx(4000 / 10_000, abs=1e-4)
+
+
+def test_adaptive_airlines_learn_the_size_of_a_curved_market_too(study):
+    settings = ELASTIC | FIXED | ADAPTIVE | {"passengers.curvature": 2} | shock("demand", 1, 2)
+    rounds = play(load(study(ONE_OBSERVED), settings), 2).rounds
+    assert rounds["flights"].tolist() == approx([10, 10, 12.5])
+
+
+def test_a_small_fleet_raises_a_mean_fare_until_one_route_is_left(study):
+    # C-D closes at 150 an hour. Two flights on A-B take 200 passengers, who will pay 180.
+    settings = FIXED | {"airlines.fares": "mean_rate", "airlines.fleet_hours": 2}
+    routes = play(load(study(TWO_LINES), settings), 1).routes_in(1)
+    assert routes["flights"].tolist() == approx([2, 0])
+    assert routes["fare"][0] == approx(180)

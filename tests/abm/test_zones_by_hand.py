@@ -1,5 +1,6 @@
 """What belongs to one zone stays with that zone, in skies that are worked out by hand."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -66,3 +67,8 @@ def test_determined_costs_stay_on_the_planned_units_when_flights_change_paths(tm
     run = play(scenario, 2)
     assert by_zone(run, "service_units").loc[1, "W"] > 1.5 * 15.8
     assert by_zone(run, "rate")["W"].tolist() == approx([50, 20 + 474 / 15.8, 1.1 * 50])
+
+
+def test_the_error_bounds_use_the_range_of_a_figure_over_a_routes_paths(tmp_path):
+    scenario = write_sky(tmp_path, ONE_LINE, "zone,unit_rate\nW,0\nE,0\n", SIDE_BY_SIDE)
+    assert scenario.market.airspace.logit.width(np.array([3.0, 10.0])) == approx([7])
