@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from evidence import chart, europe_rates, europe_zones, us_fuel
+from evidence import chart, europe_rates, europe_zones, risk_sharing, us_fuel
 
 
 def main() -> None:
@@ -17,7 +17,7 @@ def main() -> None:
     except FileNotFoundError as error:
         parser.error(f"{error.filename} is missing. docs/evidence.md lists the files needed.")
     scores.append(europe_rates.score())
-    print(*scores, sep="\n")
+    print(*scores, risk_sharing.report(), sep="\n")
     if asked.figure:
         chart.draw(scores, asked.figure)
 
