@@ -51,13 +51,13 @@ class BestResponseProblem:
             now.quantities.billed_by_provider[:, provider],
         )
         self.own: Array = now.paths.units @ billed
+        self.own_range = now.paths.width(self.own)
         # The return is (rate − least cost) × the units billed, plus a rest with these weights.
         margins = now.quantities.fixed_margin * (now.quantities.provider == provider)
         self.least_cost = -float(margins[billed > 0].max())
         self.rest = margins + self.least_cost * billed
-        self.rest *= (self.rest > 0).any() or not billed[
-            : len(zones)
-        ].any()  # A loss can be dropped.
+        if billed[: len(zones)].any() and not (self.rest > 0).any():
+            self.rest *= 0  # A ceiling can leave out a loss.
         self.fixed_cost = float(providers.fixed_cost[zones].sum())
         self.floor = float(providers.floor[provider])
         today = market.tariff.today * market.tariff.pattern
@@ -106,7 +106,7 @@ class BestResponseProblem:
         ends: tuple[OperatingPoint, OperatingPoint] = left.detail, right.detail
         most, least = (end.units[self.provider] for end in ends)
         width = right.rate - left.rate
-        move = Move(self.own, width, width * (abs(most - least) + 1e-11 * most))
+        move = Move(self.own, self.own_range, width, width * (abs(most - least) + 1e-11 * most))
         yield np.array([self._from_ends(row, left, right, move) for row in self.rows])
         for end, offset in ((right, width), (left, 0.0)):
             lines = [self._from_tangent(row, end.detail, move) for row in self.rows]
@@ -170,12 +170,7 @@ class BestResponseProblem:
         if row == "airlines":
             return [self._airlines_ceiling(first, last, move), 0.0, 0.0]
         if row == "surplus":
-            scale = first.market.money_scale
-            highest = min(
-                x.total_surplus + first_order_bound(x, x.surplus_weights, move)
-                for x in (first, last)
-            )
-            return [highest / scale, 0.0, 0.0]
+            return [self._highest_surplus(first, move) / first.market.money_scale, 0.0, 0.0]
         margins = left.rate - self.least_cost, right.rate - self.least_cost
         rest = min(self._highest_rest(x, move) for x in (first, last)) - self.fixed_cost
         start, end = (
@@ -183,6 +178,19 @@ class BestResponseProblem:
             for m in margins
         )
         return [start, (end - start) / move.width, 0.0]
+
+    def _highest_surplus(self, first: OperatingPoint, move: Move) -> float:
+        """The most that total surplus can come to, as the rate rises from an interval's left end.
+
+        The provider's units can only fall, so a lower weight on them still gives a ceiling. Its
+        usual rate gives a much closer one than a prohibitive rate does.
+        """
+        excess = max(first.rates[self.provider] - self.typical, 0.0)
+        billed = first.quantities.billed_by_provider[:, self.provider]
+        weights = first.surplus_weights._replace(
+            units=first.surplus_weights.units - excess * billed
+        )
+        return first.total_surplus + first_order_bound(first, weights, move)
 
     def _highest_rest(self, at: OperatingPoint, move: Move) -> float:
         """The most that terminal charges, less the cost of unbilled units, can come to."""

@@ -1,9 +1,9 @@
 """The Nash equilibrium among providers: rates that are all best responses to each other.
 
-From today's rates, Newton's method first finds a local equilibrium.
- Then each provider searches all of its rates, roughly at
-first. If none would move, a close search proves the equilibrium. If some would, they do, and the
-rates settle again from there. Private providers may go round in circles, and then this finds none.
+From today's rates, Newton's method first finds a local equilibrium. Then each provider searches
+all of its rates, roughly at first. If none would move, a close search proves the equilibrium. If
+some would, they do, and the rates settle again from there. Private providers may go round in
+circles, and then this finds none.
 """
 
 from typing import Literal, NamedTuple

@@ -19,11 +19,14 @@ from abm.economics.demand import by_route
 from abm.solvers.nash.operating_point import OperatingPoint, Weights
 from network.arrays import Array
 
+MAX_EXPONENT = 30  # If shares can change by more than e to this power, a tangent says nothing.
+
 
 class Move(NamedTuple):
-    """`own` has the units on each path that the moving provider bills."""
+    """`own` has the units that the moving provider bills by path, and `own_range` by route."""
 
     own: Array
+    own_range: Array
     width: float
     budget: float
 
@@ -55,16 +58,18 @@ def second_order_bound(at: OperatingPoint, weights: Weights, move: Move) -> floa
     delays, the passengers and the shares each are from linear, over the most that they can move.
     """
     market, paths, shares, charge = at.market, at.paths, at.flow.shares, at.flow.charge
-    losses = at.losses(weights)
-    by_path, mean, each = _by_route(at, weights.passengers, weights.units - at.delay_slope * losses)
+    if (move.width * move.own_range > MAX_EXPONENT * paths.theta).any():
+        return math.inf
     delay_change, delay_bend = delay_limits(at, move.budget)
     by_delay = paths.units @ delay_change
     shift = paths.largest(move.width * move.own + by_delay)  # in any path's cost
-    apart = move.width * paths.width(move.own) + 2 * paths.largest(by_delay)  # between two paths
+    apart = move.width * move.own_range + 2 * paths.largest(by_delay)  # between two paths
     exponent = apart / paths.theta
-    if exponent.max() > 30:
+    if exponent.max() > MAX_EXPONENT:
         return math.inf
 
+    losses = at.losses(weights)
+    by_path, mean, each = _by_route(at, weights.passengers, weights.units - at.delay_slope * losses)
     passengers, lost = at.sales.passengers, at.sales.lost / market.airlines.load
     more, fewer = (cournot_sales(market, charge + sign * shift).passengers for sign in (-1, 1))
     booking_bend = np.maximum(
