@@ -4,14 +4,16 @@
 
 - `one_rate`: a single rate, by parametric programming on the airlines' response.
 - `two_rates`: two rates, by branch and bound on triangles in their plane.
+- `several_rates`: three or more rates, by the ellipsoid method in as many dimensions.
 - `route_fees`: a fee and a fare per route, by Lagrangian duality inside branch and bound.
 - `route_fees_uniform_fare`: a fee per route under one fare per block hour, by cutting planes.
 - `nash`: several providers, each of whom plays a best response to the others' rates.
+- `planner`: one regulator who sets all providers' rates together.
 
 The modules beside them are shared:
 
-- General methods: `ellipsoid`, `branch_and_bound`, `interval_search`, `piecewise_quadratic` and
-  `golden_section`.
+- General methods: `ellipsoid`, `branch_and_bound`, `interval_search`, `piecewise_quadratic`,
+  `golden_section` and `local_optimum`.
 - The goal as a function of the decision variables: `quadratic_forms` for linear demand, and
   `affine_measures` for curved demand.
 - Results: `incumbent` keeps the best rates and a bound, and `shadow_prices` gives sensitivities.

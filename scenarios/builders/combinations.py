@@ -48,7 +48,7 @@ _ONE_RATE = "Use a scheme with one rate, such as per_hour or eurocontrol."
 RULES = (
     Rule((COMPETITION, MEAN_RATE), 0, "Use one competitor, or a fare per route."),
     Rule((COMPETITION, CROSS_EFFECTS), 0, "Use one competitor, or independent routes."),
-    Rule((LOCAL_TAX, CROSS_EFFECTS), 0, "Remove the shock's airport or route."),
+    Rule((LOCAL_TAX, CROSS_EFFECTS), 0, "Remove the tax's selectors, or use independent routes."),
     Rule((ADAPTIVE, CROSS_EFFECTS), 0, "Use perfect expectations, or independent routes."),
     Rule((CURVES, OWN_LINES), 0, "Give today's passengers and fares, to calibrate from."),
     Rule((MODULATION, ROUTE_FEES), 0, "Limit a route's fee with its max_fee instead."),

@@ -9,6 +9,7 @@ from typing import Any
 
 from network.airports import airports_of, alias_notes
 from network.airspace.reading import read_airspace
+from network.errors import InputError
 from network.graph import Network
 from network.inputs import Reader
 from scenarios.config.extending import locate, read_scenario

@@ -37,6 +37,8 @@ def _explain(problem: ErrorDetails) -> str:
         near = nearest_key(key, elsewhere) or nearest_key(key)
         near = near or (f" Did you mean {elsewhere[0]!r}?" if elsewhere else " Remove it.")
         return f"{key} is not a known key.{near}"
+    if not parts:  # A rule across sections names its own keys.
+        return str(limits.get("error", problem["msg"]))
     key = ".".join(parts[: 3 if parts[0] == "shocks" else 2])
     if kind == "missing":
         return f"{'network.routes' if key == 'network' else key} is missing. Add it."

@@ -39,7 +39,7 @@ OBSERVED = "origin,destination,passengers,fare,flights\nOSL,BGO,5400,110,45\nTOS
             {"shocks": [{"kind": "demand", "round": 2}]},
             "shocks.0 needs exactly one of factor or path",
         ),
-        ({"shocks": [{"kind": "demand", "round": 0, "factor": 1}]}, r"shocks\.0\.round is 0"),
+        ({"shocks": [{"kind": "demand", "round": -1, "factor": 1}]}, r"shocks\.0\.round is -1"),
         ({"shocks": [{"kind": "tax", "round": 2, "value": 12}]}, r"Write 12% as 0\.12"),
         ({"shocks": [{"kind": "fleet", "round": 2, "factor": 0.5}]}, r"airlines\.fleet_hours"),
         (
