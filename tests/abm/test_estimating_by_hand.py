@@ -102,3 +102,9 @@ def test_traffic_that_rises_with_the_rate_leaves_the_slope_as_it_was(rounds):
 def test_it_halves_its_rate_when_the_traffic_that_it_knew_is_gone(rounds):
     table = rounds(PUBLIC | COSTS | {"ats.initial_rate": 2000} | shock("demand", 1, 0), 2)
     assert table["rate"].tolist() == approx([2000, 2000, 1000])
+
+
+def test_at_rest_an_error_in_its_line_halves_each_round(study):
+    """On a floor the line moves halfway to each new point, whatever the rate did meanwhile."""
+    scenario = load(study(ONE_LINE), PUBLIC | {"ats.fixed_cost": 14_000, "ats.initial_rate": 2000})
+    assert scenario.run().summary["largest_eigenvalue"] == approx(0.5, abs=1e-5)

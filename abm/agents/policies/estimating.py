@@ -161,8 +161,9 @@ class Estimating(Policy):
 
     @property
     def memory(self) -> Array:
-        """The centre, the line's height, and the progress of the probe, which never rests."""
-        height = self.lines.height[0] / self.settings.prior_unit_slope if self.lines else 0.0
+        """The centre, the line's height there, and the progress of the probe, which never rests."""
+        units = self.lines.at(self.centre)[0] if self.lines else 0.0
+        height = units / self.settings.prior_unit_slope
         progress = self.rounds_probed / self.settings.probe_rounds % 2
         return np.array([self.centre, height, self.centre * self.settings.probe * progress])
 
@@ -171,4 +172,5 @@ class Estimating(Policy):
         self.centre = float(values[0])
         if self.lines:
             units = values[1] * self.settings.prior_unit_slope
-            self.lines.height = np.array([units, *self.lines.height[1:]])
+            self.lines.height = np.array([units, *self.lines.at(self.centre)[1:]])
+            self.lines.rate = self.centre
