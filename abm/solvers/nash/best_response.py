@@ -190,7 +190,7 @@ class BestResponseProblem:
         weights = first.surplus_weights._replace(
             units=first.surplus_weights.units - excess * billed
         )
-        return first.total_surplus + first_order_bound(first, weights, move)
+        return first.total_surplus + first_order_bound(first, weights, move, rising=True)
 
     def _highest_rest(self, at: OperatingPoint, move: Move) -> float:
         """The most that terminal charges, less the cost of unbilled units, can come to."""
@@ -210,6 +210,8 @@ class BestResponseProblem:
             allowance = second_order_bound(at, at.surplus_weights, move) / at.market.money_scale
         elif row != "least":
             allowance = second_order_bound(at, at.return_weights(self.provider), move) / self.money
+        if allowance == math.inf:
+            return math.inf, 0.0
         return self._value(row, at) + allowance, self._slope(row, at)
 
     def _airlines_ceiling(self, first: OperatingPoint, last: OperatingPoint, move: Move) -> float:

@@ -1,9 +1,9 @@
 """The Nash equilibrium among providers: rates that are all best responses to each other.
 
 From today's rates, Newton's method first finds a local equilibrium. Then each provider searches
-all of its rates, roughly at first. If none would move, a close search proves the equilibrium. If
-some would, they do, and the rates settle again from there. Private providers may go round in
-circles, and then this finds none.
+all of its rates. If none would move, that proves the equilibrium. If some would, they do, and the
+rates settle again from there. Private providers often would, so with them a rough search comes
+before the close one. They may also go round in circles, and then this finds none.
 """
 
 from typing import Literal, NamedTuple
@@ -58,9 +58,9 @@ def nash_equilibrium(market: Market, prove: bool) -> Candidate:
     providers, tariff = market.providers, market.tariff
     now = OperatingPoint(market, tariff.allowed(tariff.today * tariff.pattern))
     free = np.isnan(tariff.held_rates)
-    searching = int((free & (np.array(providers.ownership) != "public")).sum()) * len(
-        now.paths.route
-    )
+    owners = np.array(providers.ownership)[free]
+    searching = int((owners != "public").sum()) * len(now.paths.route)
+    any_private = "private" in owners
     passes = int(np.clip(MAX_PASS_WORK // max(searching, 1), 2, MAX_PASSES))
     met: list[Candidate] = []
     for _ in range(passes):
@@ -71,14 +71,15 @@ def nash_equilibrium(market: Market, prove: bool) -> Candidate:
             break
         if not prove and not searching and _on_floors(now):
             return Candidate(now, [Deviation(now, 0.0, np.inf, None, 0)] * len(providers))
-        candidate = _with_deviations(now, roughly=bool(searching))
-        if searching and candidate.gain <= GAIN:
+        candidate = _with_deviations(now, roughly=any_private)
+        if any_private and candidate.gain <= GAIN:
             candidate = _with_deviations(now, roughly=False)
         if candidate.gain <= GAIN:
             return candidate
         met.append(candidate)
     nearest = min(met, key=lambda candidate: candidate.gain)
-    return _with_deviations(nearest.at, roughly=False) if passes == MAX_PASSES else nearest
+    look_closer = any_private and passes == MAX_PASSES
+    return _with_deviations(nearest.at, roughly=False) if look_closer else nearest
 
 
 def _with_deviations(now: OperatingPoint, roughly: bool) -> Candidate:

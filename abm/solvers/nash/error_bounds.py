@@ -31,24 +31,42 @@ class Move(NamedTuple):
     budget: float
 
 
-def first_order_bound(at: OperatingPoint, weights: Weights, move: Move) -> float:
+def first_order_bound(
+    at: OperatingPoint, weights: Weights, move: Move, rising: bool = False
+) -> float:
     """The most that the tangent can rise. It is of the order of √ρ, and holds on any interval.
 
     At a price λ on the budget, each route's shares can add at most f·R²/(8λθ), where R is the range
     of t·s over its paths (Hoeffding), and each market no more than a cost of a/λ less would bring.
+    If the rate is `rising`, a market can only grow as delays ease, which may limit it further.
     """
-    market, paths = at.market, at.paths
+    market, paths, load = at.market, at.paths, at.market.airlines.load
     by_path, _, each = _by_route(at, weights.passengers, weights.units)
-    most_flights = (
-        by_route(cournot_sales(market, np.zeros(market.size)).passengers) / market.airlines.load
-    )
+    uncharged = cournot_sales(market, np.zeros(market.size))
+    eased = 0.0
+    if rising and market.demand.as_curves.curvature <= 1:  # Demand is then steepest uncharged.
+        welcome = np.maximum(each, 0.0)
+        by_delays = _gain_as_delays_ease(at, by_route(welcome * uncharged.lost) / load, move.budget)
+        if by_delays**2 <= 4 * move.budget * np.vdot(welcome**2, at.sales.lost):
+            eased, each = by_delays, each - welcome
+
+    most_flights = by_route(uncharged.passengers) / load
     switching = float(most_flights @ (paths.width(by_path) ** 2 / paths.theta)) / 8
     price = math.sqrt(
         (switching + np.vdot(each**2, at.sales.lost) + 1e-100) / (move.budget + 1e-100)
     )
-    charge = np.maximum(0.0, at.flow.charge - each * market.airlines.load / price)
+    charge = np.maximum(0.0, at.flow.charge - each * load / price)
     booking = np.vdot(each, cournot_sales(market, charge).passengers - at.sales.passengers)
-    return float(price * move.budget + switching / price + booking)
+    return float(price * move.budget + switching / price + booking + eased)
+
+
+def _gain_as_delays_ease(at: OperatingPoint, per_charge: Array, budget: float) -> float:
+    """The most that lower delays can add, if a route adds `per_charge` per unit fall in its charge.
+
+    With g the gain per unit fall in a zone's delay, that is Σ g·|ΔD|. A falling delay has
+    ΔD² ≤ D′·ΔD·ΔU, so by Cauchy and Schwarz the sum is at most √(ρ·Σ g²·D′).
+    """
+    return math.sqrt(budget * ((per_charge @ at.quantities.most_by_route) ** 2 @ at.delay_slope))
 
 
 def second_order_bound(at: OperatingPoint, weights: Weights, move: Move) -> float:
@@ -85,11 +103,13 @@ def second_order_bound(at: OperatingPoint, weights: Weights, move: Move) -> floa
     growth = np.expm1(exponent)
     deviation = paths.total(shares * np.abs(by_path - mean[paths.route]))
     switching_bend = at.flow.demand.flights * (growth - exponent) / 2 + flights_change * growth
-    return float(
-        np.abs(losses) @ delay_bend
-        + np.vdot(np.abs(each), booking_bend)
-        + deviation @ switching_bend
+    # The zones share the budget, and a delay strays by at most (power − 1)·ΔD·ΔU/U.
+    congestion = at.quantities.congestion
+    per_unit = np.abs(losses) * (congestion.cost > 0) / np.maximum(at.totals, 1e-100)
+    by_delays = min(
+        np.abs(losses) @ delay_bend, move.budget * (congestion.power - 1) * per_unit.max()
     )
+    return float(by_delays + np.vdot(np.abs(each), booking_bend) + deviation @ switching_bend)
 
 
 def least_return_slope(at: OperatingPoint, provider: int, own: Array) -> float:

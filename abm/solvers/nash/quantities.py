@@ -6,7 +6,7 @@ bounds of this package treat all quantities alike, as if each were a zone.
 """
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -33,6 +33,14 @@ class Quantities:
     provider: Array
     fixed_margin: Array
     billed_by_provider: Array
+
+    @cached_property
+    def most_by_route(self) -> Array:
+        """The most of each quantity on any of a route's paths: (routes, quantities)."""
+        units = self.paths.units.tocoo()
+        most = np.zeros((len(self.paths.theta), units.shape[1]))
+        np.maximum.at(most, (self.paths.route[units.row], units.col), units.data)
+        return most
 
 
 @lru_cache(maxsize=2)
