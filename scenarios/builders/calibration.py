@@ -17,7 +17,13 @@ from scenarios.builders.baseline_assignment import (
     baseline_assignment,
     charges_by_source,
 )
-from scenarios.builders.columns import as_rates, competitors_of, frequency_share, scheme_tariff
+from scenarios.builders.columns import (
+    as_rates,
+    column,
+    competitors_of,
+    frequency_share,
+    scheme_tariff,
+)
 from scenarios.config.settings import FOLLOWS, Settings
 
 
@@ -59,10 +65,10 @@ def calibrate_network(
     if earlier and earlier.network is network and earlier.terms == terms:
         return earlier
     routes, warnings, baseline = _completed(settings, network), [], None
-    if network.geometry:  # Today's logsum cost takes the place of today's fee.
+    if network.geometry:
         met = today.baseline if today else None
         baseline = baseline_assignment(settings, network.geometry, routes, met)
-        routes["fee"] = baseline.flow.charge
+        routes["fee"] = baseline.airspace.paths.mean(baseline.flow.shares, baseline.flow.fees)
     if network.has_observations:
         routes = _with_curves(settings, routes, network, baseline)
         warnings = implausible_costs(routes, settings.currency) + _departures(settings, network)
@@ -133,9 +139,11 @@ def _with_curves(
             charges[key] = routes["fee"][wrong].sum() - charges["calibration.terminal_rate"]
         return f"Lower {max(charges, key=charges.__getitem__)}"
 
+    # With zones, airlines bear today's logsum cost, which adds delays and detours to the fee.
+    charge = baseline.flow.charge if baseline else column(routes, "fee")
     routes = calibrate(
         routes,
-        (routes["fee"] + today.per_passenger * routes["load"]).to_numpy(),
+        charge + today.per_passenger * column(routes, "load"),
         segments_of(settings),
         competitors=competitors_of(routes, today.competitors),
         kept=1 - today.tax if settings.airlines.tax_aware else 1.0,
