@@ -26,7 +26,8 @@ def zones_picked(shock: ShockSettings, network: Network, key: str) -> Array | No
     for name in shock.names("zone"):
         matches = table == name
         if not matches.any():
-            near = suggestion(name, set(table.ravel()))
+            country = country_names().get(country_code(name) or "", name)
+            near = suggestion(country, set(table.ravel()))
             raise InputError(
                 f"{key}.zone is {name!r}, which is not in {geometry.zones_file}.{near}"
             )
@@ -118,7 +119,7 @@ def _in_countries(names: list[str], countries: dict[str, str], key: str) -> list
         elif country_code(name):
             advice = f"The network's countries are {listing(sorted(set(countries.values())), 50)}."
         else:
-            advice = "Give an ISO code or an English name, or several as a list."
+            advice = 'Give an ISO code or an English name, or a list such as ["NL", "DE"].'
             advice += suggestion(name, country_names().values())
         raise InputError(
             f"{key}.country is {name!r}, and no airport is known to be there. {advice}"

@@ -1,16 +1,19 @@
 """Warnings about settings that have no effect, or a wider one than they seem to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from abm.economics.market import Market
 from abm.economics.schemes import SCHEMES
+from abm.shocks import Shock
+from network.arrays import Array
 from network.errors import listing
 from network.graph import Network
 from scenarios.builders.policies import NOT_FOR_A_PLANNER
 from scenarios.builders.run_plan import RunPlan
+from scenarios.builders.shocks import reaches_other_zones
 from scenarios.config.settings import Settings
 
 _POLICY_KEYS = {
@@ -71,24 +74,65 @@ def setting_warnings(
     all_given = "competitors" in routes and routes["competitors"].notna().all()
     if all_given and airlines.competitors != settings.today.competitors:
         reasons["airlines.competitors"] = "where the route table gives every route's competitors"
-    for index, shock in enumerate(plan.shocks):
-        if shock.kind == "capacity":
-            costs = market.airspace.congestion.cost
-            if not costs[slice(None) if shock.zones is None else shock.zones].any():
-                changed.add(f"shocks.{index}")
-                reasons[f"shocks.{index}"] = "where a zone has no delay_cost"
     idle = [f"{key} has no effect {why}." for key, why in reasons.items() if key in changed]
+    idle += _idle_shocks(market, plan.shocks)
     if not market.providers.planner:
         idle += _idle_ownership(settings, market, providers, plan)
     elif ignored := sorted(policies.intersection(NOT_FOR_A_PLANNER)):
         idle.append(
             f"The planner sets the rates, with full knowledge, in place of {listing(ignored)}."
         )
-    return [*idle, *_wider_than_they_look(settings, network, market)]
+    wider = _wider_than_they_look(settings, network, market, plan)
+    return [*idle, *wider, *_doubtful_columns(settings, routes)]
 
 
-def _wider_than_they_look(settings: Settings, network: Network, market: Market) -> Iterator[str]:
-    for index, shock in enumerate(settings.shocks):
+def _idle_shocks(market: Market, shocks: Sequence[Shock]) -> Iterator[str]:
+    for index, shock in enumerate(shocks):
+        zones = slice(None) if shock.zones is None else shock.zones
+        if shock.kind == "capacity" and not market.airspace.congestion.cost[zones].any():
+            yield f"shocks.{index} has no effect where a zone has no delay_cost."
+        if not shock.kind.startswith("rate"):
+            continue
+        held = _providers_hit(market, shock)
+        paths = market.airspace.logit
+        if paths and not market.providers.total(paths.units.sum(axis=0))[held].any():
+            yield f"shocks.{index} has no effect, since no route can cross its zone."
+        for later, other in enumerate(shocks[index + 1 :], index + 1):
+            lasts = other.start == shock.start and other.duration is None
+            if other.kind == "rate_value" and lasts and _providers_hit(market, other)[held].all():
+                yield f"shocks.{index} has no effect, since shocks.{later} then sets the same rate."
+
+
+def _providers_hit(market: Market, shock: Shock) -> Array:
+    providers = market.providers
+    return np.full(
+        len(providers), True if shock.zones is None else providers.total(shock.zones) > 0
+    )
+
+
+def _doubtful_columns(settings: Settings, routes: pd.DataFrame) -> Iterator[str]:
+    for name in sorted({"passengers", "flights"}.intersection(settings.ats.rate_columns)):
+        yield (
+            f"ats.rate_columns bills every flight for its route's total {name}. Each column must"
+            " count what one flight has, as seats does."
+        )
+    if "charge_factor" in routes and (largest := routes["charge_factor"].max()) >= 20:
+        yield (
+            f"A charge_factor of {largest:g} bills a route {largest:g} times over. If it is a"
+            f" percentage, write it as {largest / 100:g}."
+        )
+
+
+def _wider_than_they_look(
+    settings: Settings, network: Network, market: Market, plan: RunPlan
+) -> Iterator[str]:
+    for index, (shock, built) in enumerate(zip(settings.shocks, plan.shocks, strict=True)):
+        if reaches_other_zones(built.kind, built.zones, market):
+            yield (
+                f"shocks.{index} also holds in the provider's other zones, since a provider has one"
+                " rate and one owner. To change one zone alone, give it a provider of its own,"
+                " without airspace.common_rate."
+            )
         if (
             shock.kind in ("tax", "passenger_tax")
             and shock.zone

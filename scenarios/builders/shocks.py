@@ -4,7 +4,9 @@ import numpy as np
 
 from abm.economics.market import Market
 from abm.shocks import Shock
+from network.arrays import Array
 from network.errors import InputError
+from network.graph import Network
 from scenarios.builders.calibration import Calibrated
 from scenarios.builders.selectors import crossing, departing_share, routes_picked, zones_picked
 from scenarios.config.settings import Settings, ShockSettings
@@ -28,8 +30,34 @@ def build_shock(
         routes = routes * departing_share(given, network, key)
     if given.value is not None and "factor" in given.rules.sizes:
         kind += "_value"
-    label = given.label or describe(given, settings.currency)
+    held = _already_held(given, settings, network)
+    label = given.label or describe(given, settings.currency, held)
+    if reaches_other_zones(kind, zones, market):
+        label += " and its provider's other zones"
     return Shock(kind, given.round, given.levels, given.duration, routes, label, zones)
+
+
+def reaches_other_zones(kind: str, zones: Array | None, market: Market) -> bool:
+    """Whether a shock to a provider names only some of its zones. It has one rate and one owner."""
+    if zones is None or kind not in ("rate", "rate_value", "ownership"):
+        return False
+    providers = market.providers
+    return bool(((providers.total(zones) > 0) & (providers.total(~zones) > 0)).any())
+
+
+def _already_held(given: ShockSettings, settings: Settings, network: Network) -> bool:
+    """Whether an earlier entry has moved a rate that this one scales."""
+    for other in sorted(settings.shocks, key=lambda shock: shock.round):
+        if other is given:
+            break
+        if given.kind == other.kind == "rate" and other.factor != 1:
+            mine, theirs = (
+                zones_picked(shock, network, f"shocks.{settings.shocks.index(shock)}")
+                for shock in (given, other)
+            )
+            if mine is None or theirs is None or (mine & theirs).any():
+                return True
+    return False
 
 
 def _check(given: ShockSettings, key: str, settings: Settings, market: Market) -> None:
@@ -41,7 +69,7 @@ def _check(given: ShockSettings, key: str, settings: Settings, market: Market) -
         " needs zones. Set network.zones or network.airspace, or remove it.": (
             kind == "capacity" and not zoned
         ),
-        ": with zones, a provider's cost is by zone. Give the shock a zone.": (
+        ": with zones, a provider's cost is by zone. Select by zone alone.": (
             kind == "provider_cost" and zoned and set(given.selectors) - {"zone"}
         ),
         " scales a fleet that has no limit. Set airlines.fleet_hours, or give the shock a value in"

@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 from network.errors import InputError, counted, suggestion
 from scenarios.config.field_types import Section
 from scenarios.config.settings import Settings, ShockSettings
-from scenarios.config.shock_settings import KINDS, KindRules
+from scenarios.config.shock_settings import KINDS, SELECTORS, KindRules
 from scenarios.config.toml_text import MAX_LEVELS, check_depth, too_deep
 
 _SHOCK = re.compile(r"shocks\.([0-9]{1,9})(?=\.|$)")
@@ -24,6 +24,7 @@ def overridden(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str
     """A copy with each dotted key set.
 
     A list is indexed from zero, as in `shocks.0.factor`, and the next free index adds to it.
+    A shock loses a label that no longer fits it.
     """
     result = deepcopy(dict(raw))
     new: dict[str, int] = {}  # Keys of new shocks wait, so that they may come in any order.
@@ -36,7 +37,20 @@ def overridden(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str
         _set(result, key, overrides[key])
     for index in sorted(set(new.values())):
         _check_new_shock(result["shocks"], index)
+    if _count_shocks(raw) and _count_shocks(result) and "shocks" not in overrides:
+        for old, edited in zip(raw["shocks"], result["shocks"], strict=False):
+            if _outgrew_its_label(old, edited):
+                del edited["label"]
     return result
+
+
+def _outgrew_its_label(old: Any, new: Any) -> bool:
+    """Whether a shock kept its label, but changed its kind, its place, or a size that it states."""
+    if not (isinstance(old, dict) and isinstance(new, dict) and "label" in new):
+        return False
+    sizes = ("factor", "value", "path") if re.search(r"\d", str(new["label"])) else ()
+    stated = "kind", *SELECTORS, *sizes
+    return new["label"] == old.get("label") and any(old.get(x) != new.get(x) for x in stated)
 
 
 def _count_shocks(raw: Mapping[str, Any]) -> int:

@@ -86,6 +86,18 @@ class ShockSettings(Section):
         given = getattr(self, selector)
         return [given] if isinstance(given, str) else given or []
 
+    @model_validator(mode="before")
+    @classmethod
+    def _is_modelled(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("kind") == "closure":
+            raise ValueError(f"is a closure. {CLOSING}")
+        if isinstance(given, dict) and "airline" in given:
+            raise ValueError(
+                "names an airline, but a route's airlines are all alike. Select by route, airport"
+                " or seats."
+            )
+        return given
+
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
         rules, allowed = self.rules, [*self.rules.sizes, "path"]
@@ -94,8 +106,12 @@ class ShockSettings(Section):
             raise ValueError(f"needs exactly one of {' or '.join(allowed)} for this kind.")
         unfit = [name for name in self.selectors if name != "zone" or not rules.on_zones]
         if unfit and not rules.on_routes:
-            where = " or to a zone, which may be named" if rules.on_zones else ""
-            raise ValueError(f"applies to the whole network{where}. Remove its {unfit[0]}.")
+            if rules.on_zones:
+                raise ValueError(
+                    f"applies to the whole network or to a zone. Remove its {unfit[0]}, and to"
+                    ' confine it, name a zone, as in zone = "Germany".'
+                )
+            raise ValueError(f"applies to the whole network. Remove its {unfit[0]}.")
         for level in self.levels:
             if self.kind == "ownership":
                 if level not in get_args(Ownership):

@@ -12,28 +12,28 @@ _VALUES = {
 }
 
 
-def describe(shock: ShockSettings, currency: str) -> str:
-    """What changes and where. A path of levels is left to the caller."""
-    return " ".join([_what(shock, currency), *_where(shock)])
+def describe(shock: ShockSettings, currency: str, already_held: bool = False) -> str:
+    """What changes and where. A path of levels is left to the caller.
+
+    A factor on a rate that is `already_held` is of that rate, and not of today's.
+    """
+    return " ".join([_what(shock, currency, already_held), *_where(shock)])
 
 
-def _what(shock: ShockSettings, currency: str) -> str:
+def _what(shock: ShockSettings, currency: str, already_held: bool) -> str:
     if shock.value is not None:
         return _VALUES[shock.kind].format(level=shock.value, currency=currency)
     noun = "units billed" if shock.kind == "charge" else shock.kind.replace("_", " ")
     if shock.factor is None:
-        return noun
+        return f"tax in {currency} per departing passenger" if noun == "passenger tax" else noun
     if (shock.kind, shock.factor) == ("charge", 0):
         return "exemption from charges"
     if shock.kind == "rate":
-        noun = "rate held at today's"
+        noun = "held rate" if already_held else "rate held at today's"
         if shock.factor == 1:
             return noun
-    return (
-        f"{noun} {100 * (shock.factor - 1):+,.{0 if abs(shock.factor - 1) >= 10 else 1}f}%".replace(
-            ".0%", "%"
-        )
-    )
+    percent = 100 * (shock.factor - 1)
+    return f"{noun} {percent:+,.{0 if abs(percent) >= 1000 else 1}f}".removesuffix(".0") + "%"
 
 
 def _where(shock: ShockSettings) -> list[str]:
@@ -42,7 +42,7 @@ def _where(shock: ShockSettings) -> list[str]:
     places = {
         "airport": "at",
         "country": "in" if departing else "on routes to and from",
-        "route": "at",
+        "route": "on",
         "zone": within,
     }
     words = [f"{at} {listing(shock.names(x), 4)}" for x, at in places.items() if shock.names(x)]

@@ -53,6 +53,8 @@ def _explain(problem: ErrorDetails) -> str:
         rule = f"must be a section, written [{key}]"
     elif key == "shocks" and kind == "list_type":
         rule = "must be a list. Start each shock with [[shocks]], in double brackets"
+    elif kind == "list_type":
+        rule = 'must be a list, in square brackets, such as ["a", "b"]'
     hint = ""
     if abs(limit := limits.get("le", limits.get("ge", 0))) > 1e15:
         rule = f"must be within ±{abs(limit):g}"

@@ -17,6 +17,7 @@ from network.errors import counted
 from scenarios.results import labels
 from scenarios.results.comparison import MAX_COLUMNS, Comparison, in_parts
 from scenarios.results.run import Run
+from scenarios.results.sentences import stated_changes
 
 KEY = "scenario"
 _TRAFFIC = "passengers", "mean_fare"
@@ -114,6 +115,11 @@ class ScenarioComparison(Comparison):
     def findings(self) -> list[str]:
         """What cannot be compared, how like cases differ, what each changes, and how each ended."""
         sentences = list(self._caveats())
+        sentences += [
+            f"In {case}, t{sentence[1:]}"
+            for case, run in self.runs.items()
+            for sentence in stated_changes(run.scenario, run.summary["rounds"])
+        ]
         if self.same_equilibrium:
             sentences.append(
                 "The scenarios do not differ in equilibrium, so the table gives means over rounds"

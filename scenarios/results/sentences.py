@@ -17,7 +17,13 @@ from scenarios.results.snapshot import Snapshot
 
 
 def infeasibility(scenario: ScenarioLike, market: Market, solution: Solution) -> str:
-    """Which floor cannot be met, and the best return that can be reached."""
+    """Which floor cannot be met, the best return that can be reached, and any change at work."""
+    changes = _changes(scenario, until=0)
+    cause = f" The cause may be the case's own change: {'; '.join(changes)}." if changes else ""
+    return _unmet_floor(scenario, market, solution) + cause
+
+
+def _unmet_floor(scenario: ScenarioLike, market: Market, solution: Solution) -> str:
     if market.providers.planner:
         return (
             f"The providers' floors, which come to {number(market.providers.total_floor)}, cannot"
@@ -109,10 +115,19 @@ def _nash_proof(name: str, solution: Solution) -> str:
 
 def stated_changes(scenario: ScenarioLike, until: float = math.inf) -> list[str]:
     """One sentence that names each change which starts by a round, if there are any."""
+    named = _changes(scenario, until)
+    return [f"The change{'s' * (len(named) > 1)}: {'; '.join(named)}."] if named else []
+
+
+def _changes(scenario: ScenarioLike, until: float) -> list[str]:
     settings, named = scenario.settings, []
     ats, today = settings.ats, settings.calibration
+    if scenario.network.has_observations and ats.scheme != settings.today.scheme:
+        named.append(f"the scheme {ats.scheme} in place of {settings.today.scheme}")
     if settings.scheme.service_units and ats.weight_exponent != today.weight_exponent:
-        named.append(f"a weight exponent of {ats.weight_exponent:g} for {today.weight_exponent:g}")
+        named.append(
+            f"a weight exponent of {ats.weight_exponent:g} in place of {today.weight_exponent:g}"
+        )
     if settings.scheme.service_units and ats.terminal_rate != today.terminal_rate:
         named.append(f"a terminal rate of {ats.terminal_rate:,g} {settings.currency}")
     if "charge_factor" in scenario.routes:
@@ -120,11 +135,12 @@ def stated_changes(scenario: ScenarioLike, until: float = math.inf) -> list[str]
     if scenario.market.providers.planner:
         named.append("one planner for all rates")
     for shock in (shock for shock in scenario.plan.shocks if shock.start <= until):
-        path = f" ({listing(shock.levels)})" if len(shock.levels) > 1 else ""
+        levels = (x if isinstance(x, str) else f"{x:g}" for x in shock.levels)
+        path = f" ({listing(levels)})" if len(shock.levels) > 1 else ""
         start = f" from round {shock.start}" if shock.start else ""
         lasting = f" for {counted(shock.duration, 'round')}" if shock.duration else ""
         named.append(f"{shock.label}{path}{start}{lasting}")
-    return [f"The change{'s' * (len(named) > 1)}: {'; '.join(named)}."] if named else []
+    return named
 
 
 def missed_floors(scenario: ScenarioLike, now: Snapshot) -> list[str]:
@@ -134,7 +150,7 @@ def missed_floors(scenario: ScenarioLike, now: Snapshot) -> list[str]:
     found = []
     if len(providers := market.providers) > 1 and not providers.planner:
         short = providers.floor - providers.total(now.zones["ats_return"].to_numpy())
-        missed = short > 1e-4 * providers.total(providers.fixed_cost) + 1e-6 * dust
+        missed = short > 1e-4 * providers.total(providers.fixed_cost) + 1e-2 * dust
         if missed.any():
             names = listing(scenario.providers["name"][missed], 5)
             found.append(

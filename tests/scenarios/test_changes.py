@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from skytoll import InputError, load, sweep
+from skytoll import InputError, compare, load, sweep
 from tests.skies import write_sky
 from tests.support import REFERENCE, case
 
@@ -135,7 +135,7 @@ def test_a_held_rate_ignores_the_policy_the_floor_and_the_cap(market):
     assert run.rounds["rate"][:4].tolist() == [30, 30, 36, 99]
     assert run.summary["status"] == "converged"
     assert run.findings[1] == (
-        "The changes: rate held at today's -50%; rate held at today's +20% from round 2; rate held"
+        "The changes: rate held at today's -50%; held rate +20% from round 2; rate held"
         " at 99 EUR from round 3."
     )
 
@@ -227,3 +227,76 @@ def test_the_least_capacity_that_is_allowed_still_gives_finite_figures(zoned, ex
     settings = {"airlines.expectations": expectations, "ats.policy": "cost_recovery"}
     run = zoned(shocks=[choke], **settings).run(rounds=4)
     assert np.isfinite(run.zones[["rate", "service_units", "delay_cost"]]).all(axis=None)
+
+
+def test_a_rate_shared_between_zones_is_said_to_move_in_all(zoned):
+    shock = {"kind": "rate", "zone": "Z0", "value": 70}
+    common = zoned(**{"shocks": [shock], "airspace.common_rate": True})
+    assert any("other zones" in warning for warning in common.warnings)
+    assert "in Z0 and its provider's other zones" in " ".join(common.solve().notes)
+    assert "other zones" not in " ".join(zoned(shocks=[shock]).solve().notes)
+
+
+def test_stacked_rates_are_named_as_they_act(zoned):
+    held, raised = ({"kind": "rate", "zone": "Z0", **x} for x in ({"value": 80}, {"factor": 1.2}))
+    best = zoned(shocks=[held, raised]).solve()
+    assert best.rates[0] == pytest.approx(96) and "held rate +20% in Z0" in " ".join(best.notes)
+    assert "shocks.0 has no effect" in " ".join(zoned(shocks=[raised, held]).warnings)
+
+
+@pytest.mark.parametrize(
+    ("label", "edit", "named"),
+    [
+        ("slump of 20%", {"factor": 0.5}, "demand -50%"),
+        ("slump", {"factor": 0.5}, "slump"),
+        ("slump", {"kind": "fuel"}, "fuel -20%"),
+        ("slump", {"country": "NO"}, "demand -20% on routes to and from NO"),
+        ("slump of 20%", {"factor": 0.8, "duration": 9}, "slump of 20% for"),
+        ("slump of 20%", {"factor": 0.5, "label": "halved"}, "halved"),
+    ],
+)
+def test_a_label_is_dropped_when_an_override_makes_it_false(market, label, edit, named):
+    scenario = market({"kind": "demand", "factor": 0.8, "label": label})
+    changed = scenario.changed({f"shocks.0.{key}": value for key, value in edit.items()})
+    assert f"The change: {named}" in " ".join(changed.solve().notes)
+
+
+def test_with_zones_a_routes_fee_today_is_what_it_pays_the_providers(zoned):
+    scenario = zoned(shocks=[{"kind": "rate", "factor": 1}])
+    paid = scenario.solve().routes["fee"].tolist()
+    assert scenario.routes["fee"].tolist() == pytest.approx(paid)
+
+
+def test_an_unmet_floor_points_to_the_change(zoned):
+    best = zoned(shocks=[{"kind": "charge", "zone": "Z0", "factor": 0}]).solve()
+    assert best.status == "infeasible" and "exemption from charges in Z0" in best.reason
+
+
+def test_a_comparison_names_each_cases_change(market):
+    taxed = market({"kind": "passenger_tax", "country": "NL", "value": 30})
+    hourly = market().changed({"ats.scheme": "per_hour"})
+    findings = compare({"taxed": taxed, "hourly": hourly}).findings
+    assert "In taxed, the change: tax of 30 EUR per departing passenger in NL." in findings
+    assert "In hourly, the change: the scheme per_hour in place of eurocontrol." in findings
+
+
+@pytest.mark.parametrize(
+    ("shock", "message"),
+    [
+        ({"kind": "closure"}, "closure of airspace is not modelled"),
+        ({"kind": "fuel", "factor": 2, "airline": "KLM"}, "airlines are all alike"),
+        ({"kind": "rate", "factor": 2, "country": "DE"}, "name a zone"),
+        ({"kind": "rate", "factor": 2, "zone": "DE"}, "Did you mean 'Germany'"),
+    ],
+)
+def test_a_near_miss_is_pointed_the_right_way(shock, message):
+    with pytest.raises(InputError, match=message):
+        load("europe", {"shocks": [shock]})
+
+
+def test_columns_that_look_mistaken_are_warned_of(market):
+    header, *rows = ROUTES.splitlines()
+    scored = "\n".join([f"{header},charge_factor", *(f"{row},80" for row in rows)])
+    assert "write it as 0.8" in " ".join(market(routes=scored).warnings)
+    by_traffic = market().changed({"ats.scheme": "columns", "ats.rate_columns": ["passengers"]})
+    assert "its route's total passengers" in " ".join(by_traffic.warnings)
