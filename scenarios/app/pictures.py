@@ -7,8 +7,7 @@ from scenarios.app.route_map import DPI, RouteMap, bare_axes
 from scenarios.app.scales import Scales, latest
 from scenarios.figures.canvas import figure_of, new_figure, png_bytes
 from scenarios.figures.maps import Colour
-from scenarios.figures.panels import by_round
-from scenarios.figures.providers import draw_rates
+from scenarios.figures.providers import draw_rates, rates_title
 from scenarios.figures.zones import (
     ZoneColour,
     draw_rerouting,
@@ -16,7 +15,7 @@ from scenarios.figures.zones import (
     has_outlines,
     zone_layout,
 )
-from scenarios.results.records import providers_table
+from scenarios.results.records import providers_table, rounds_table
 from scenarios.scenario import Scenario
 
 ROUTE_COLOURS: dict[str, Colour] = {"change": "change", "fee": "fee", "fare": "fare"}
@@ -61,13 +60,12 @@ class Pictures:
         )
 
     def provider_rates(self) -> CaptionedImage:
-        """Each provider's rate by round, and its change."""
-        figure, table = new_figure(12.5, 3.6, fitted=False), providers_table(self.study, self.model)
+        """Each provider's rate by round, or each of one provider's several rates."""
+        study, model, figure = self.study, self.model, new_figure(12.5, 3.6, fitted=False)
+        table = providers_table(study, model) if study.network.geometry else rounds_table(model)
         figure.subplots_adjust(left=0.055, right=0.97, bottom=0.13, top=0.92, wspace=0.2)
-        for panel, relative in zip(figure.subplots(1, 2), (False, True), strict=True):
-            draw_rates(panel, self.study, table, relative)
-            by_round(panel, self.model.round, self.model.shocks, named=not relative, spare=0.3)
-        return CaptionedImage("The providers' rates", png_bytes(figure, 130), self._when)
+        draw_rates(figure.subplots(1, 2), study, self.scales.baseline, table, model.shocks)
+        return CaptionedImage(rates_title(study), png_bytes(figure, 130), self._when)
 
     @property
     def _when(self) -> str:

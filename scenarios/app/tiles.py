@@ -10,9 +10,10 @@ from html import escape
 import numpy as np
 
 from abm.model import MarketModel
-from abm.shocks import Shock
 from network.arrays import Array
 from network.maps.drawing import short_number
+from scenarios.figures.panels import Mark, marks_of
+from scenarios.figures.rate_level import measure_words, rate_level
 from scenarios.results import labels
 from scenarios.results.snapshot import Snapshot
 from scenarios.scenario import Scenario
@@ -25,8 +26,12 @@ MIN_ROUNDS = 10  # across a chart
 
 def tiles(study: Scenario, model: MarketModel, baseline: Snapshot) -> str:
     """A tile for each headline figure."""
-    records = model.datacollector.model_vars
+    records, marks = dict(model.datacollector.model_vars), marks_of(model.shocks)
     now, before = labels.tidied(model.figures), labels.tidied(baseline.figures)
+    for prefix in ("", "equilibrium_"):
+        records[f"{prefix}rate"] = rate_level(study, baseline, records, prefix)
+    for figures in (now, before):
+        figures["rate"] = float(rate_level(study, baseline, figures))
     parts = []
     for name in (*ALWAYS, *(WITH_ZONES if study.network.geometry else WITHOUT_ZONES)):
         value, start = now[name], before[name]
@@ -36,15 +41,16 @@ def tiles(study: Scenario, model: MarketModel, baseline: Snapshot) -> str:
             np.array(records[name], dtype=float),
             np.array(records[f"equilibrium_{name}"], dtype=float),
             np.nan if start is None else start,
-            model.shocks,
+            marks,
             least=1e-3 * model.figures["fees_paid"] if name.endswith("_return") else 0.0,
         )
         figure = "–" if value is None else labels.rounded(value).replace("-", "−")
+        label, unit = measure_words(study, name)
         parts.append(
             f'<div class="tile" data-figure="{name}">'
-            f'<div class="name">{labels.label(study, name)}</div>'
+            f'<div class="name">{escape(label)}</div>'
             f'<div class="figures"><b>{figure}</b> <span class="change">{change}</span></div>'
-            f'<div class="quiet">{escape(labels.unit(study, name) + labels.caveat(study, name))}'
+            f'<div class="quiet">{escape(unit + labels.caveat(study, name))}'
             f"</div>{chart}</div>"
         )
     lines = {"run": "simulated", "aim": "equilibrium", "base": baseline.name, "shock": "shock"}
@@ -53,7 +59,7 @@ def tiles(study: Scenario, model: MarketModel, baseline: Snapshot) -> str:
     return "".join(parts)
 
 
-def _chart(values: Array, aims: Array, base: float, shocks: Sequence[Shock], least: float) -> str:
+def _chart(values: Array, aims: Array, base: float, marks: Sequence[Mark], least: float) -> str:
     """A figure by round, with its equilibrium and its baseline. The axis spans at least `least`."""
     known = np.concatenate([values, aims, [base]])
     known = known[np.isfinite(known)]
@@ -78,10 +84,10 @@ def _chart(values: Array, aims: Array, base: float, shocks: Sequence[Shock], lea
         return f'<path class="{kind}" d="{"".join(steps)}"/>'
 
     parts = [
-        f'<path class="shock" d="M{x_of(shock.start - 0.5):.1f} {TOP}V{BOTTOM}">'
-        f"<title>{escape(shock.label)}</title></path>"
-        for shock in shocks
-        if shock.start <= last
+        f'<path class="shock" d="M{x_of(mark.start - 0.5):.1f} {TOP}V{BOTTOM}">'
+        f"<title>{escape(mark.label)}</title></path>"
+        for mark in marks
+        if mark.start <= last
     ]
     ahead = np.pad(aims, (0, last + 1 - len(aims)), mode="edge")
     parts += [line("base", np.full(last + 1, base)), line("aim", ahead), line("run", values)]

@@ -26,6 +26,7 @@ from scenarios.figures.canvas import (
     style,
 )
 from scenarios.figures.maps import Result
+from scenarios.figures.rate_level import has_several_rates
 from scenarios.results import labels
 from scenarios.results.comparison import Comparison
 from scenarios.results.ranges import HEADLINES, RELATIVE, Sensitivity
@@ -151,6 +152,8 @@ def tornado(
     shown = (
         [measure or TORNADOES[0]] if measure or ax else [*TORNADOES, *known[len(HEADLINES) - 1 :]]
     )
+    if has_several_rates(scenario) and not measure:  # The first rate says little of the others.
+        shown = ["consumer_surplus" if name == "rate" else name for name in shown]
     given, varied = cases.iloc[0], cases.iloc[1:]
     swing = (varied[shown[0]] - given[shown[0]]).abs().groupby(varied["assumption"]).sum()
     order = swing.sort_values(ascending=False, kind="stable").index
@@ -212,6 +215,8 @@ def _sideways(panel: Axes, title: str, unit: str, bottom: float, centre: float =
     style(panel, title, unit)
     panel.axvline(centre, color=GREY, lw=0.8)
     panel.autoscale_view()
+    if np.ptp(panel.get_xlim()) < 1e-12:  # No bar has any length.
+        panel.set_xlim(centre - 1, centre + 1)
     panel.set(ylim=(bottom, -0.7), yticks=[])
     panel.spines["left"].set_visible(False)
     panel.grid(False, axis="y")

@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,6 @@ from abm.economics.accounts import measure
 from abm.economics.market import Market
 from abm.economics.reporting import rate_figures, statement
 from abm.economics.response import respond
-from abm.shocks import Shock
 from network.arrays import Array
 from network.maps.drawing import INK, plain, short_number
 from scenarios.figures.canvas import (
@@ -31,7 +29,13 @@ from scenarios.figures.canvas import (
     new_figure,
     style,
 )
-from scenarios.figures.panels import a_run, by_round, finished, make_panels
+from scenarios.figures.panels import Mark, a_run, by_round, finished, make_panels, marks_of
+from scenarios.figures.rate_level import (
+    average_flight,
+    has_several_rates,
+    measure_words,
+    with_rate_level,
+)
 from scenarios.results import labels
 from scenarios.results.comparison import Comparison
 from scenarios.results.run import Run
@@ -56,34 +60,46 @@ def convergence(
     if not isinstance(result, Comparison):
         scenario = a_run(result).scenario
         panels = make_panels(ax, measure, PATHS, "distance", f"{scenario.title}: round by round")
-        draw_paths(panels, scenario, {"simulated": result.rounds}, scenario.plan.shocks)
+        draw_paths(
+            panels, scenario, {"simulated": _levelled(result)}, marks_of(scenario.plan.shocks)
+        )
         return finished(panels, ax, path)
     scenarios = [run.scenario for run in result.runs.values()]
-    tables = {case: result.held(run) for case, run in result.runs.items()}
+    tables = {
+        case: with_rate_level(run.scenario, run.baseline, result.held(run))
+        for case, run in result.runs.items()
+    }
     whole = isinstance(result, ScenarioComparison)
     panels = make_panels(ax, measure, PATHS, "distance", f"{result.title}: round by round")
-    shocks = _shocks_of_all(result) if whole else scenarios[0].plan.shocks
-    draw_paths(panels, scenarios[0], tables, shocks)
+    marks = _marks_of_all(result) if whole else marks_of(scenarios[0].plan.shocks)
+    draw_paths(panels, scenarios[0], tables, marks)
     if result.key == "ats.scheme" and "rate" in panels:
         panels["rate"].set_ylabel("each in its scheme's own unit")
     for name, panel in panels.items() if whole else ():
-        units = {labels.unit(scenario, name): None for scenario in scenarios}
-        if name != "distance" and len(units) > 1:
+        if name == "distance":
+            continue
+        units = {measure_words(scenario, name)[1]: None for scenario in scenarios}
+        if len(units) > 1:
             own = f"each in its own unit: {', '.join(units)}"
             panel.set_ylabel(plain(textwrap.fill(own, 36)))
     return finished(panels, ax, path)
 
 
-def _shocks_of_all(comparison: Comparison) -> list[Shock]:
+def _levelled(run: Run) -> pd.DataFrame:
+    return with_rate_level(run.scenario, run.baseline, run.rounds)
+
+
+def _marks_of_all(comparison: Comparison) -> list[Mark]:
     """Every case's shocks. Where the cases differ in a round, the label names those it hits."""
-    shocks = [(case, x) for case, run in comparison.runs.items() for x in run.scenario.plan.shocks]
+    runs = comparison.runs
+    marks = [(case, x) for case, run in runs.items() for x in marks_of(run.scenario.plan.shocks)]
     marked = []
-    for start in {shock.start for _, shock in shocks}:
-        together = [(case, shock) for case, shock in shocks if shock.start == start]
-        words = {case: [x.label for c, x in together if c == case] for case in comparison.runs}
+    for start in {mark.start for _, mark in marks}:
+        together = [(case, mark) for case, mark in marks if mark.start == start]
+        words = {case: [x.label for c, x in together if c == case] for case in runs}
         alike = all(own == words[together[0][0]] for own in words.values())
         cases = "shock in " + ", ".join(case for case in words if words[case])
-        marked += [shock if alike else replace(shock, label=cases) for _, shock in together]
+        marked += [mark if alike else mark._replace(label=cases) for _, mark in together]
     return marked
 
 
@@ -93,16 +109,17 @@ def provider_curves(
     """The provider's revenue, the airlines' return and passengers against the rate.
 
     The curves are those of the last round's market, with both floors and the run's path on them.
-    A scheme with several rates is scaled as a whole. On your own axes it shows the revenue.
+    Several rates are scaled together from the last round's, and several providers are summed.
+    On your own axes it shows the revenue.
     """
-    scenario, rounds = a_run(run).scenario, run.rounds
+    scenario, rounds = a_run(run).scenario, _levelled(run)
     market = scenario.market_in(len(rounds) - 1)
     curve = _curve(run, market)
     visited = rounds.assign(revenue=rounds["ats_return"] + _costs_by_round(run))
     unmet = (curve["revenue"] < curve["needed"]) | (curve["airline_return"] < market.airlines.floor)
-    panels = make_panels(
-        ax, measure, CURVES, "revenue", f"{scenario.title}: what each rate would bring"
-    )
+    summed, together = len(market.providers) > 1, len(market.tariff.pattern) > 1
+    subject = "the rates would bring, scaled together" if together else "each rate would bring"
+    panels = make_panels(ax, measure, CURVES, "revenue", f"{scenario.title}: what {subject}")
     for name, panel in panels.items():
         panel.fill_between(
             curve["rate"],
@@ -113,7 +130,7 @@ def provider_curves(
             color=RED,
             alpha=0.08,
             lw=0,
-            label="a floor is missed",
+            label="a floor is missed" + " in sum" * summed,
         )
         panel.plot(curve["rate"], curve[name], color=GREY, lw=1.5, label="at rest")
         if name == "revenue":
@@ -133,7 +150,8 @@ def provider_curves(
             label="last round",
         )
         panel.set_xlim(-0.03 * curve["rate"].max(), 1.01 * curve["rate"].max())
-        title = "Provider's revenue" if name == "revenue" else labels.LABELS[name]
+        revenue = "Providers' revenue" if summed else "Provider's revenue"
+        title = revenue if name == "revenue" else labels.LABELS[name]
         unit = labels.unit(scenario, name)
         style(panel, title, _rate_label(scenario), unit)
     return finished(panels, ax, path)
@@ -141,9 +159,10 @@ def provider_curves(
 
 def cobweb(run: Run, *, ax: Axes | None = None, path: Target = None) -> Figure:
     """Each round's rate against the next one's. The rate is at rest on the diagonal."""
-    scenario, rates = a_run(run).scenario, run.rounds["rate"].to_numpy()
+    scenario, rounds = a_run(run).scenario, _levelled(run)
+    rates = rounds["rate"].to_numpy()
     panel = ax or new_figure(7.6, 6, f"{scenario.title}: each rate and the next").add_subplot()
-    aim = run.rounds["equilibrium_rate"].iloc[-1]
+    aim = rounds["equilibrium_rate"].iloc[-1]
     low, high = np.nanmin([*rates, aim]), np.nanmax([*rates, aim])
     pad = 0.06 * (high - low) or 0.1 * high or 1.0
     limits = (low - pad, high + pad)
@@ -163,7 +182,7 @@ def cobweb(run: Run, *, ax: Axes | None = None, path: Target = None) -> Figure:
         panel.plot(aim, aim, "*", color=ORANGE, mec=INK, mew=0.5, ms=14, label="equilibrium")
     panel.set(xlim=limits, ylim=limits)
     style(panel, "", _rate_label(scenario), "In the next round")
-    panel.legend(frameon=False, fontsize=9, loc="lower right")
+    panel.legend(frameon=False, fontsize=9, loc="best")
     return finish(figure_of(panel), path)
 
 
@@ -171,7 +190,7 @@ def draw_paths(
     panels: Mapping[str, Axes],
     scenario: ScenarioLike,
     tables: Mapping[str, pd.DataFrame],
-    shocks: Sequence[Shock],
+    marks: Sequence[Mark],
 ) -> None:
     """Draw a measure on each panel, with a line for each table of rounds."""
     last = max(len(rounds) for rounds in tables.values()) - 1
@@ -201,12 +220,13 @@ def draw_paths(
             _distance_axis(panel, pd.concat(tables.values()))
         else:
             hide_rounding(panel, name, max(rounds["fees_paid"].max() for rounds in tables.values()))
-            style(panel, labels.label(scenario, name), "Round", labels.unit(scenario, name))
+            title, unit = measure_words(scenario, name)
+            style(panel, title, "Round", unit)
             every = pd.concat(rounds[name] for rounds in tables.values())
             if name == "rate" and 0 < 30 * every.min() < every.max() > 10 * every.median():
                 panel.set_yscale("log")  # A spiral's last rates would flatten all the others.
                 panel.yaxis.set_major_formatter(short_number)
-        by_round(panel, last, shocks, named=index == 0)
+        by_round(panel, last, marks, named=index == 0)
 
 
 def _distance_axis(panel: Axes, rounds: pd.DataFrame) -> None:
@@ -225,7 +245,8 @@ def _distance_axis(panel: Axes, rounds: pd.DataFrame) -> None:
 
 
 def _rate_label(scenario: ScenarioLike) -> str:
-    return f"{labels.label(scenario, 'rate')} ({labels.unit(scenario, 'rate')})"
+    label, unit = measure_words(scenario, "rate")
+    return f"{label} ({unit})"
 
 
 def _provider_costs(market: Market, flights: Array) -> float:
@@ -247,11 +268,14 @@ def _costs_by_round(run: Run) -> list[float]:
 
 def _curve(run: Run, market: Market) -> pd.DataFrame:
     """The market at rest, from zero to well past the rates that the run and its aim reached."""
-    mix = np.array(run.summary["final"]["rates"])
-    flown = run.rounds["rate"].where(run.rounds["flights"] > 0)  # A collapse can end at any rate.
-    reached = np.nanmax([0.0, *flown, *run.rounds["equilibrium_rate"]])
-    if run.rounds["rate"].iloc[-1] > 0:
-        mix = mix / run.rounds["rate"].iloc[-1]
+    rounds, several = _levelled(run), has_several_rates(run.scenario)
+    flown = rounds["rate"].where(rounds["flights"] > 0)  # A collapse can end at any rate.
+    reached = np.nanmax([0.0, *flown, *rounds["equilibrium_rate"]])
+    if rounds["rate"].iloc[-1] > 0:
+        mix = np.array(run.summary["final"]["rates"]) / rounds["rate"].iloc[-1]
+    elif several:
+        mix = market.tariff.pattern
+        mix = mix / (average_flight(run.scenario, run.baseline) @ mix)
     else:
         mix = market.tariff.pattern / market.tariff.pattern.mean()
     top = 1.6 * reached or 0.2 * float(
@@ -269,7 +293,7 @@ def _curve(run: Run, market: Market) -> pd.DataFrame:
             {
                 **statement(market, response.totals),
                 "rate": level
-                if market.tariff.units is None
+                if several or market.tariff.units is None
                 else rate_figures(response.assignment)["rate"],
                 "revenue": measure(market, "ats_return", response.totals) + costs,
                 "needed": costs + market.providers.total_floor,

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from network.maps.drawing import BORDER, INK, plain
 from scenarios.figures.canvas import BLUE, Target, finish, new_figure, style
-from scenarios.figures.panels import by_round
+from scenarios.figures.panels import by_round, marks_of
 from scenarios.results.run import Run
 
 MAX_NAMED = 30
@@ -36,7 +36,7 @@ def collapse(run: Run, path: Target = None) -> Figure:
     panel.grid(False)
     if named:
         panel.set_yticks(range(len(order)), [plain(scenario.network.route_names[i]) for i in order])
-    by_round(panel, count - 1, scenario.plan.shocks, named=True)
+    by_round(panel, count - 1, marks_of(scenario.plan.shocks), named=True)
     bar = figure.colorbar(image, shrink=0.7)
     bar.set_label("Passengers, % of round 0", size=9, color=INK)
     bar.ax.tick_params(labelsize=8.5, color=BORDER)

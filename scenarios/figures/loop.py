@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from network.errors import InputError
 from scenarios.figures.canvas import BLUE, GREY, RED, Target, hide_rounding, style
-from scenarios.figures.panels import a_run, by_round, finished, make_panels
+from scenarios.figures.panels import a_run, by_round, finished, first_shock, make_panels, marks_of
+from scenarios.figures.rate_level import measure_words, with_rate_level
 from scenarios.results import labels
 from scenarios.results.run import Run
 
@@ -49,7 +50,7 @@ def beliefs(
             panel.text(0.5, 0.1, note, transform=panel.transAxes, ha="center", size=9, color=GREY)
         hide_rounding(panel, name, 0.0)
         style(panel, heading, "Round", units.get(name, people))
-        by_round(panel, len(rounds) - 1, scenario.plan.shocks, named=index == 0)
+        by_round(panel, len(rounds) - 1, marks_of(scenario.plan.shocks), named=index == 0)
     return finished(panels, ax, path)
 
 
@@ -66,34 +67,39 @@ def shock_response(
     Give the same run `without` its shocks to measure against that instead, round by round. That
     takes out whatever was moving anyway.
     """
-    scenario = a_run(run).scenario
-    starts = [shock.start for shock in scenario.plan.shocks if shock.start < len(run.rounds)]
-    if not starts:
-        raise InputError("This run has no shock to respond to. Add [[shocks]] to the scenario.")
-    first = min(starts) - 1
-    rounds = run.rounds.iloc[first : _rounds_in_motion(run, first) + 1]
-    base = run.rounds.iloc[[first]] if without is None else a_run(without).rounds
+    scenario, start = a_run(run).scenario, first_shock(run)
+    if start is None:
+        raise InputError(
+            "This run has no shock to respond to. Add [[shocks]] with a round of 1 or later."
+        )
+    first, marks = start - 1, marks_of(scenario.plan.shocks)
+    rounds = with_rate_level(scenario, run.baseline, run.rounds)
+    rounds = rounds.iloc[first : _rounds_in_motion(run, first) + 1]
+    if without is None:
+        base = rounds.head(1)
+    else:
+        base = with_rate_level(scenario, run.baseline, a_run(without).rounds)
     base = base.reindex(rounds.index, method="ffill")
     against = f"round {first}" if without is None else "the run without it"
     title = f"{scenario.title}: the response to the shock, against {against}"
     panels = make_panels(ax, measure, RESPONSES, "rate", title)
     for index, (name, panel) in enumerate(panels.items()):
-        change, unit = rounds[name] - base[name], labels.unit(scenario, name)
+        change, (heading, unit) = rounds[name] - base[name], measure_words(scenario, name)
         if not name.endswith("_return") and (base[name] > 0).all():
             change, unit = 100 * change / base[name], "%"
         colours = np.where(change < 0, RED, BLUE)
         panel.bar(rounds["round"], change, width=0.8, color=colours, lw=0)
         panel.axhline(0, color=GREY, lw=0.8)
         hide_rounding(panel, name, float(rounds["fees_paid"].max()))
-        heading = "Flights" if name == "flights" else labels.label(scenario, name)
         style(panel, heading, "Round", f"change, {unit}")
-        by_round(panel, rounds.index[-1], scenario.plan.shocks, named=index == 0, first=first)
+        by_round(panel, rounds.index[-1], marks, named=index == 0, first=first)
     return finished(panels, ax, path)
 
 
 def _rounds_in_motion(run: Run, first: int) -> int:
     """The last round worth showing: a long, flat tail would squeeze the rest."""
-    series = run.rounds[["rate", "passengers"]].to_numpy()[first:]
+    rounds = with_rate_level(run.scenario, run.baseline, run.rounds)
+    series = rounds[["rate", "passengers"]].to_numpy()[first:]
     moving = np.abs(series - series[-1]) > FADED * np.ptp(series, axis=0)
     last_moving = first + int(np.flatnonzero(moving.any(axis=1)).max(initial=0))
     return min(len(run.rounds) - 1, max(last_moving, run.scenario.plan.last_shock) + 8)

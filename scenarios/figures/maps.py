@@ -63,7 +63,7 @@ def difference_map(
 ) -> Figure:
     """The change in traffic between two results or, given one, from today to its end.
 
-    `rounds` picks a round of each, or two of one run.
+    `rounds` picks a round of each, or two of one run, where a first of None is today.
     """
     earlier, later, what = two_moments(before, after, rounds)
     scenario = (after or before).scenario
@@ -83,7 +83,7 @@ def two_moments(
     first, second = rounds or (None, None)
     if after is not None and after is not before:
         return before.snapshot(first), after.snapshot(second), "the second result against the first"
-    earlier = before.snapshot(first) if rounds else before.baseline
+    earlier = before.baseline if first is None else before.snapshot(first)
     later = before.snapshot(second)
     return earlier, later, f"{later.name} against {earlier.name}"
 

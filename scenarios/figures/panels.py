@@ -1,6 +1,7 @@
 """What the charts of rounds share: their panels, their legend, and the marks of shocks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from matplotlib import patheffects
 from matplotlib.axes import Axes
@@ -29,16 +30,44 @@ def a_run(result: object) -> Run:
     return result
 
 
-def mark_shocks(panel: Axes, shocks: Sequence[Shock], named: bool) -> None:
+class Mark(NamedTuple):
+    """A shock on a chart: the first and last rounds in which it changes the market."""
+
+    start: int
+    end: int
+    label: str
+
+
+def marks_of(shocks: Iterable[Shock]) -> list[Mark]:
+    """What changes during a run. A shock of round 0 is part of the case until it moves or ends."""
+    marks = []
+    for shock in shocks:
+        if shock.start:
+            marks.append(Mark(shock.start, shock.last_change, shock.label))
+            continue
+        rounds = sorted({*range(1, len(shock.levels)), shock.last_change})
+        if moves := [number for number in rounds if shock.level(number) != shock.level(0)]:
+            ended = shock.level(moves[0]) is None
+            marks.append(Mark(moves[0], shock.last_change, "end of " * ended + shock.label))
+    return marks
+
+
+def first_shock(run: Run) -> int | None:
+    """The first round played in which a shock changes the market."""
+    starts = (mark.start for mark in marks_of(run.scenario.plan.shocks))
+    return min((start for start in starts if start < len(run.rounds)), default=None)
+
+
+def draw_marks(panel: Axes, marks: Sequence[Mark], named: bool) -> None:
     """A line before each shock, a band while it goes on changing, and its label if `named`."""
-    for start in sorted({shock.start for shock in shocks}):
-        together = [shock for shock in shocks if shock.start == start]
-        end = max(shock.last_change for shock in together)
+    for start in sorted({mark.start for mark in marks}):
+        together = [mark for mark in marks if mark.start == start]
+        end = max(mark.end for mark in together)
         panel.axvline(start - 0.5, color=ORANGE, lw=1, label="shock", zorder=1)
         if end > start:
             panel.axvspan(start - 0.5, end - 0.5, color=ORANGE, alpha=0.1, lw=0)
         if named:
-            text = wrapped(", ".join(dict.fromkeys(shock.label for shock in together)), 32)
+            text = wrapped(", ".join(dict.fromkeys(mark.label for mark in together)), 32)
             left, right = panel.get_xlim()
             room_before = start - left > 0.1 * (right - left)
             panel.annotate(
@@ -84,11 +113,11 @@ def finished(panels: Mapping[str, Axes], own: Axes | None, path: Target) -> Figu
 
 
 def by_round(
-    panel: Axes, last: int, shocks: Sequence[Shock], named: bool, first: int = 0, spare: float = 0.0
+    panel: Axes, last: int, marks: Sequence[Mark], named: bool, first: int = 0, spare: float = 0.0
 ) -> None:
     """Make the x-axis one of whole rounds, with the shocks on it, and a `spare` share for names."""
     span = max(last - first, 1)
     panel.set_xlim(first - 0.02 * span, first + (1.02 + spare) * span)
     ticks = MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]).tick_values(first, first + span)
     panel.set_xticks([tick for tick in ticks if first <= tick <= first + span])
-    mark_shocks(panel, [shock for shock in shocks if first <= shock.start <= last], named)
+    draw_marks(panel, [mark for mark in marks if first < mark.start <= last], named)

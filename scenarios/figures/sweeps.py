@@ -21,6 +21,7 @@ from scenarios.figures.canvas import (
     style,
 )
 from scenarios.figures.key_words import axis_label, key_words, value_words
+from scenarios.figures.rate_level import has_several_rates
 from scenarios.results import labels
 from scenarios.results.scenario_like import ScenarioLike
 
@@ -69,10 +70,12 @@ def sweep_figure(
     title = f"{scenario.title}: {_what_is_shown(results, changes)}"
     figure = new_figure(10 if len(axes) == 1 else 13, 1 + 2.9 * shape[0], title)
     panels = iter(figure.subplots(*shape, squeeze=False).flat)
-    shown = _as_changes(results) if changes else results
+    # The first of several rates says little of the others.
+    measures = ("fees_paid", *MEASURES[1:]) if has_several_rates(scenario) else MEASURES
+    shown = _as_changes(results, measures) if changes else results
     cases = _cases(scenario, shown, hue, keys)
     for across in axes:
-        for measure in MEASURES:
+        for measure in measures:
             panel = next(panels)
             for case in cases:
                 _draw_means(panel, across, case, measure, keys, joined=len(axes) == 1)
@@ -116,9 +119,9 @@ def _what_is_shown(results: pd.DataFrame, changes: bool) -> str:
     return what + (f", with 95% intervals across {seeds} seeds" if seeds > 1 else "")
 
 
-def _as_changes(results: pd.DataFrame) -> pd.DataFrame:
+def _as_changes(results: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
     """Changes in place of levels: in per cent for passengers, as the others may start at zero."""
-    changes = {name: results[f"{name}_change"] for name in MEASURES}
+    changes = {name: results[f"{name}_change"] for name in measures}
     before = results["passengers"] - changes["passengers"]
     changes["passengers"] = 100 * changes["passengers"] / before.where(before > 0)
     return results.assign(**changes)

@@ -9,9 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from network.progress import report
 from scenarios import figures
 from scenarios.figures.collapse import collapse, last_round_flown
+from scenarios.figures.panels import first_shock
+from scenarios.figures.rate_level import has_several_rates, rate_level
 from scenarios.figures.zones import has_outlines
 from scenarios.results.comparison import Comparison
 from scenarios.results.findings import typical_count
@@ -54,7 +58,9 @@ def telling_round(run: Run) -> int | None:
     """The last flights before a collapse, or the height of a shock that passed. None is the end."""
     if run.summary["status"] == "collapsed":
         return last_round_flown(run)
-    first = min((shock.start for shock in run.scenario.plan.shocks), default=len(run.rounds))
+    # A lasting change of round 0 is the case itself, however far the first rounds are from rest.
+    starts = (shock.start for shock in run.scenario.plan.shocks if shock.last_change)
+    first = min(starts, default=len(run.rounds))
     moved = (run.rounds["passengers"][first:] - run.baseline.figures["passengers"]).abs()
     passed = len(moved) and moved.max() > 10 * moved.iloc[-1]
     return int(moved.idxmax()) if passed and typical_count(run.scenario, run.summary) == 1 else None
@@ -63,7 +69,7 @@ def telling_round(run: Run) -> int | None:
 def of_a_run(run: Run, ranges: Sensitivity | None) -> Iterator[ReportFigure]:
     """The pictures that suit a run. Those of one round show its `telling_round`."""
     scenario, behaviour, shown = run.scenario, run.scenario.plan.behaviour, telling_round(run)
-    rivals, rounds = len(scenario.providers) > 1, None if shown is None else (0, shown)
+    rivals, rounds = len(scenario.providers) > 1, (None, shown)
     if run.summary["status"] == "collapsed":
         yield _of(collapse, "answer", run)
     else:
@@ -79,14 +85,20 @@ def of_a_run(run: Run, ranges: Sensitivity | None) -> Iterator[ReportFigure]:
         yield _of(figures.provider_rates, "zones", run)
 
     yield _of(figures.convergence, "rounds", run)
-    if any(shock.start < len(run.rounds) for shock in scenario.plan.shocks):
+    if has_several_rates(scenario):
+        caption = "Each rate, and what it adds to the fee of an average flight."
+        yield _of(figures.provider_rates, "rounds", run)._replace(caption=caption)
+    if first_shock(run):
         yield _of(figures.shock_response, "rounds", run)
     lags = behaviour.adaptive or behaviour.cost_adjustment < 1
     if (lags or run.summary["policy"] == "estimating") and "expected_units" in run.rounds:
         yield _of(figures.beliefs, "rounds", run)
-    yield _of(figures.provider_curves, "rounds", run)
+    if np.isnan(scenario.market_in(len(run.rounds) - 1).tariff.held_rates).any():
+        yield _of(figures.provider_curves, "rounds", run)  # Some rate is still a choice.
     yield _of(figures.money_flows, "rounds", run, round=shown)
-    yield _of(figures.cobweb, "rounds", run)
+    rates = rate_level(scenario, run.baseline, run.rounds)
+    if np.ptp(rates) > 1e-9 * np.max(rates):
+        yield _of(figures.cobweb, "rounds", run)
 
 
 def of_a_comparison(comparison: Comparison, alike: dict[str, Run]) -> list[ReportFigure]:
@@ -128,8 +140,7 @@ def of_scenarios(comparison: ScenarioComparison) -> Iterator[ReportFigure]:
         else:
             draw = figures.difference_map
             draw = figures.rerouting_map if has_outlines(run.scenario.network) else draw
-            shown = telling_round(run)
-            picture = _of(draw, "answer", run, rounds=None if shown is None else (0, shown))
+            picture = _of(draw, "answer", run, rounds=(None, telling_round(run)))
             picture = picture._replace(caption=f"{picture.caption} Each map has its own scale.")
         yield picture._replace(name=f"{picture.name}_{number[case]}")
     yield _of(figures.who_pays, "who", comparison)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from scenarios.figures.key_words import value_words
+from scenarios.figures.rate_level import has_several_rates, measure_words, rate_level
 from scenarios.results import labels
 from scenarios.results.findings import typical_figures
 from scenarios.results.ranges import RELATIVE, Sensitivity, headline_text, headlines
@@ -30,6 +31,9 @@ def cards(run: Run, ranges: Sensitivity | None) -> list[Card]:
     scenario, last = run.scenario, typical_figures(run.scenario, run.summary, run.rounds)[0]
     changes, made = headlines(run.baseline.figures, last), []
     for name in CARDS:
+        if name == "rate" and has_several_rates(scenario):
+            made.append(_level_card(run, last))
+            continue
         if name == "ats_return" and not changes[name]:
             name = "detour_km" if "detour_km" in changes else "total_surplus"
         detail = labels.unit(scenario, name) + labels.caveat(scenario, name)
@@ -49,6 +53,16 @@ def cards(run: Run, ranges: Sensitivity | None) -> list[Card]:
             Card(labels.label(scenario, name), headline_text(name, changes[name]), detail, span)
         )
     return made
+
+
+def _level_card(run: Run, last: Mapping[str, Any]) -> Card:
+    """Several rates as one figure, for which there is no range."""
+    label, unit = measure_words(run.scenario, "rate")
+    before, after = (
+        labels.rounded(float(rate_level(run.scenario, run.baseline, figures)))
+        for figures in (run.baseline.figures, last)
+    )
+    return Card(label, after, f"{unit}, from {before}", "")
 
 
 def totals(run: Run) -> pd.DataFrame:
@@ -140,4 +154,4 @@ def keys_of(run: Run) -> dict[str, Any]:
 
 def _in_words(value: Any) -> str:
     values = value if isinstance(value, list) else [value]
-    return ", ".join(map(value_words, values))
+    return ", ".join(map(value_words, values)) or "none"

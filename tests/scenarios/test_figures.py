@@ -65,15 +65,15 @@ def test_users_names_are_never_read_as_mathematics(study, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "overrides"),
+    ("name", "overrides", "count"),
     [
-        ("six-public-hour-infeasible", {"ats.policy": "cost_recovery"}),
-        ("six-public-route", {"run.rounds": 0}),
+        ("six-public-hour-infeasible", {"ats.policy": "cost_recovery"}, 6),
+        ("six-public-route", {"run.rounds": 0}, 5),
     ],
 )
-def test_a_run_with_little_to_show_still_gets_its_report(tmp_path, name, overrides):
+def test_a_run_with_little_to_show_still_gets_its_report(tmp_path, name, overrides, count):
     save_run(case(name, overrides).run(), tmp_path)
-    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("data:image/png") == 6
+    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("data:image/png") == count
 
 
 def test_the_animation_has_a_frame_per_round(tmp_path):
