@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from abm.agents.policies import POLICIES
 from abm.economics.goal import OBJECTIVES
 from abm.economics.schemes import SCHEMES
+from abm.economics.schemes.scheme import Scheme
 from network.errors import InputError
 from scenarios.builders.calibration import segments_of
 from scenarios.config.keys import label_and_unit
@@ -31,21 +32,24 @@ class Control(NamedTuple):
     unit: str = ""
 
 
-def _named(*names: str) -> dict[str, str]:
+def named(*names: str) -> dict[str, str]:
+    """Options whose words are their names."""
     return {name.replace("_", " "): name for name in names}
 
 
 CONTROLS = {
-    "ats.ownership": Control(_named(*OBJECTIVES)),
-    "ats.policy": Control(_named(*POLICIES)),
+    "ats.ownership": Control(named(*OBJECTIVES)),
+    "ats.policy": Control(named(*POLICIES)),
     FALLING_CAP: Control(empty="the initial rate"),
-    "ats.scheme": Control(_named(*SCHEMES)),
+    "ats.scheme": Control(named(*SCHEMES)),
+    "ats.weight_exponent": Control(),
     "airspace.common_rate": Control({"no": False, "yes": True}),
+    "airspace.planner": Control({"no": False, "yes": True}),
     CAP: Control(empty="none"),
     "tax.domestic": Control(scale=100),
     "tax.per_passenger": Control(),
     "airlines.competitors": Control(),
-    "airlines.expectations": Control(_named("perfect", "adaptive")),
+    "airlines.expectations": Control(named("perfect", "adaptive")),
     ELASTICITY: Control(),
 }
 
@@ -54,27 +58,30 @@ def controls_of(base: Scenario, choices: Choices) -> dict[str, Control]:
     """The controls that can act on a scenario under these choices, with their units spelt out."""
     network, settings, geometry = base.network, base.settings, base.network.geometry
 
-    def chosen(key: str) -> str:
+    def chosen(key: str) -> Any:
         options = CONTROLS[key].options or {}
-        return str(options[choices.get(key) or shown(settings, key)])
+        return options[choices.get(key) or shown(settings, key)]
 
     def left_open(column: str) -> bool:
         return not geometry or bool((geometry.zones[column] == "").any())
 
     policies = {chosen("ats.policy"), *(geometry.zones["policy"] if geometry else ())}
-    routes = network.routes
+    routes, columns = network.routes, tuple(settings.ats.rate_columns)
+    scheme = SCHEMES[chosen("ats.scheme")].on(columns)
     applies = {
-        "ats.ownership": left_open("ownership"),
+        "ats.ownership": left_open("ownership") and not (geometry and chosen("airspace.planner")),
         "ats.policy": left_open("policy"),
         FALLING_CAP: "price_cap" in policies,
         "ats.scheme": not geometry,
+        "ats.weight_exponent": scheme.service_units,
         "airspace.common_rate": bool(geometry),
+        "airspace.planner": bool(geometry),
         CAP: not geometry or geometry.zones["max_rate"].isna().any(),
         "airlines.competitors": "competitors" not in routes or routes["competitors"].isna().any(),
         "airlines.expectations": network.cross_effects is None,
         ELASTICITY: network.has_observations,
     }
-    rate, controls = SCHEMES[chosen("ats.scheme")].rates[0].unit, {}
+    rate, controls = rate_unit(scheme), {}
     for key, control in CONTROLS.items():
         if applies.get(key, True):
             label, unit = label_and_unit(key)
@@ -83,7 +90,15 @@ def controls_of(base: Scenario, choices: Choices) -> dict[str, Control]:
             controls[key] = control._replace(label=label, unit=unit)
     if settings.passengers.segmented:
         controls[ELASTICITY] = controls[ELASTICITY]._replace(unit="mean of both segments")
+    if "ats.scheme" in controls:
+        usable = (name for name, each in SCHEMES.items() if columns or not each.own_columns)
+        controls["ats.scheme"] = controls["ats.scheme"]._replace(options=named(*usable))
     return controls
+
+
+def rate_unit(scheme: Scheme) -> str:
+    """The unit of a sum of money that applies to each of a scheme's rates."""
+    return scheme.rates[0].unit if len(scheme.rates) == 1 else "per unit, on each rate"
 
 
 def shown(settings: Settings, key: str) -> str:
@@ -100,7 +115,7 @@ def shown(settings: Settings, key: str) -> str:
 def with_choices(base: Scenario, choices: Choices) -> Scenario:
     """The what-if that the choices make. A choice whose control is now hidden is left out."""
     overrides = {
-        key: control.options[choices[key]] if control.options else _number(control, choices[key])
+        key: value_in(control, choices[key])
         for key, control in controls_of(base, choices).items()
         if key in choices
     }
@@ -117,7 +132,10 @@ def _mean_elasticity(settings: Settings) -> float:
     return sum(segment.share * segment.elasticity for segment in segments_of(settings))
 
 
-def _number(control: Control, text: str) -> float:
+def value_in(control: Control, text: str) -> Any:
+    """The value that a control's text stands for."""
+    if control.options:
+        return control.options[text]
     if control.empty and not text.strip():
         return inf
     try:

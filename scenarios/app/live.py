@@ -1,14 +1,15 @@
 """What the dashboard steps: a scenario with the user's choices, or the reason that it fails."""
 
+import re
+from collections.abc import Mapping
 from functools import cache
 from threading import RLock
+from typing import Any
 
 import mesa
-import numpy as np
 
 from abm.model import MarketModel
-from abm.shocks import Shock
-from network.errors import InputError
+from network.errors import InputError, listing
 from scenarios.app.controls import Choices, shown, with_choices
 from scenarios.app.pictures import Pictures
 from scenarios.presets import PRESETS
@@ -21,8 +22,8 @@ _load_once = cache(load)  # for presets; a user's file may be edited between two
 class LiveMarket(mesa.Model):
     """Wraps a `MarketModel`, so that settings which make none can still be shown and changed.
 
-    `base` is the scenario as written, and `study` has the choices too. Play runs in a thread of
-    its own, so whatever reads the model holds the `lock`.
+    `base` is the scenario as written, and `study` has the user's choices and changes too. Play runs
+    in a thread of its own, so whatever reads the model holds the `lock`.
     """
 
     def __init__(self, source: str = "paper", choices: Choices | None = None) -> None:
@@ -47,14 +48,42 @@ class LiveMarket(mesa.Model):
             with self.lock:
                 self.inner.step()
 
-    def shock(self, kind: str, factor: float, label: str, zone: int | None = None) -> None:
-        """Change the whole market, or the zone in one row of its table, from the next round on."""
-        if model := self.inner:
-            zones = None if zone is None else np.arange(len(model.market.providers.of_zone)) == zone
-            with self.lock:
-                model.shocks.append(
-                    Shock(kind, model.round + 1, [factor], None, None, label, zones)
-                )
+    def change(self, entry: Mapping[str, Any]) -> list[str]:
+        """Add a `[[shocks]]` entry from the next round on, and return the warnings that it brings.
+
+        Raises:
+            InputError: If a file with this entry would be refused. The run is left as it was.
+        """
+        assert self.study and self.inner
+        with self.lock:
+            before, entry = self.study, {**entry, "round": self.inner.round + 1}
+            earlier = before.document.raw.get("shocks", [])
+            try:
+                self.study = before.changed({"shocks": [*earlier, entry]})
+            except InputError as error:
+                reason = str(error).removeprefix(f"{before.document.label}: ")
+                raise InputError(_about_the_form(reason, len(earlier))) from None
+            self.inner.shocks.append(self.study.plan.shocks[-1])
+            added = [x for x in self.study.warnings if x not in before.warnings]
+        return [_about_the_form(warning, len(earlier)) for warning in added]
+
+    @property
+    def changes(self) -> dict[str, list[str]]:
+        """The shocks that have not ended, in words, under a heading that says when they hold."""
+        assert self.inner
+        now = self.inner.round
+        groups: dict[str, list[str]] = {"In force": [], "In the next round": [], "Later": []}
+        for shock in sorted(self.inner.shocks, key=lambda shock: shock.start):
+            words = shock.label + (f" ({listing(shock.levels)})" if len(shock.levels) > 1 else "")
+            if shock.start and shock.start != now + 1:
+                words += f" from round {shock.start}"
+            if shock.duration:
+                words += f" through round {shock.last_change - 1}"
+            if shock.start > now:
+                groups["In the next round" if shock.start == now + 1 else "Later"].append(words)
+            elif shock.level(now) is not None:
+                groups["In force"].append(words)
+        return {heading: listed for heading, listed in groups.items() if listed}
 
     def value_of(self, key: str) -> str:
         """What a control shows: the user's choice, or else the setting in force."""
@@ -72,3 +101,8 @@ class LiveMarket(mesa.Model):
                 self.study, self.inner.market, self.inner.observer.equilibrium
             )
         return self.error
+
+
+def _about_the_form(message: str, index: int) -> str:
+    """A message about a file's entry, for someone who filled in a form and has no such file."""
+    return re.sub(rf"^shocks\.{index}\b(\.?)", lambda x: "Its " if x[1] else "This change", message)

@@ -9,27 +9,19 @@ import solara
 from mesa.visualization.solara_viz import ModelController
 from mesa.visualization.utils import force_update, update_counter
 
+from scenarios.app.change_panel import ChangePanel
 from scenarios.app.controls import controls_of
 from scenarios.app.launch import SCENARIO_VARIABLE
 from scenarios.app.live import LiveMarket
 from scenarios.app.pictures import CaptionedImage, Pictures
 from scenarios.app.tiles import tiles
+from scenarios.app.widgets import button, field
+from scenarios.figures.rate_level import has_several_rates
 from scenarios.presets import PRESETS
+from scenarios.results.sentences import stated_changes
 
 STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 PAUSE_MS = 200  # between rounds, in play
-SHOCKS = {
-    "Demand −20%": ("demand", 0.8),
-    "Demand +25%": ("demand", 1.25),
-    "Fuel +10%": ("fuel", 1.1),
-    "Fuel −10%": ("fuel", 0.9),
-}
-ZONE_SHOCKS = {
-    "Cost +25%": ("provider_cost", 1.25),
-    "Cost −20%": ("provider_cost", 0.8),
-    "Capacity −20%": ("capacity", 0.8),
-    "Capacity +25%": ("capacity", 1.25),
-}
 
 
 @solara.component
@@ -70,10 +62,12 @@ def Page() -> None:
         solara.Select("Scenario", sources, source, on_value=lambda name: wanted.set((name, {})))
         if source == live.source:
             Controls(live, choose).key(source)
-        solara.Text("Loading…" if loading else "A change starts the run again.", classes=["quiet"])
+        solara.Text(
+            "Loading…" if loading else "A new setting starts the run again.", classes=["quiet"]
+        )
         if choices:
             with solara.Row(classes=["wrapping"]):
-                _button("Undo my changes", lambda: wanted.set((source, {})))
+                button("Undo my changes", lambda: wanted.set((source, {})))
     with solara.Column(gap="4px", style={"opacity": "0.5" if loading else "1"}):
         solara.Style(STYLE)
         solara.ProgressLinear(loading)
@@ -85,26 +79,12 @@ def Controls(live: LiveMarket, choose: Callable[[str, str | None], None]) -> Non
     """The settings that apply to the scenario, each at its value in force."""
     with solara.Column(gap="4px"):
         for key, control in (controls_of(live.base, live.choices) if live.base else {}).items():
-            value, on_value = live.value_of(key), partial(choose, key)
-            if control.options:
-                options = list(control.options)
-                field = solara.Select(control.label, options, value, on_value, dense=True)
-            else:
-                field = solara.InputText(
-                    control.label,
-                    value,
-                    on_value,
-                    dense=True,
-                    hide_details=False,
-                    suffix=control.unit,
-                    placeholder=control.empty,
-                )
-            field.key(key)
+            field(control, live.value_of(key), partial(choose, key)).key(key)
 
 
 @solara.component
 def Board(live: LiveMarket) -> None:
-    """The state of the market, the shock buttons, the pictures and the headline figures."""
+    """The state of the market, the form for a change, the pictures and the headline figures."""
     update_counter.get()
     colour = solara.use_reactive(None)
     with live.lock, solara.Column(gap="10px", classes=["board"]):
@@ -116,11 +96,16 @@ def Board(live: LiveMarket) -> None:
             return
         study, model, pictures = live.study, live.inner, live.pictures
         state = "moving" if model.status == "unfinished" else model.status
-        with solara.Row(gap="2px 16px", classes=["wrapping"]):
+        with solara.Row(gap="16px", classes=["wrapping"]):
             solara.Text(f"Round {model.round}, {state}", classes=["state"])
-            if coming := [shock.label for shock in model.shocks if shock.start == model.round + 1]:
-                solara.Text(f"In the next round: {', '.join(coming)}")
-        Shocks(live, unfitted=len(model.shocks) > len(pictures.scales.shocks))
+            if len(model.shocks) > len(pictures.scales.shocks):
+                button("Refit the scales to my changes", partial(_refit, live, pictures))
+        ChangePanel(live)
+        with solara.Column(gap="0", classes=["changes"]):
+            for sentence in stated_changes(study, until=-1):  # those that are not shocks
+                solara.Text(sentence)
+            for heading, listed in live.changes.items():
+                solara.Text(f"{heading}: {'; '.join(listed)}.")
         with solara.Div(classes=["panels"]):
             chosen = colour.value or pictures.colours[0]
             with solara.Div(classes=["panel"]):
@@ -130,39 +115,11 @@ def Board(live: LiveMarket) -> None:
                     _show(pictures.rerouting())
             html = tiles(study, model, pictures.scales.baseline)
             solara.HTML(unsafe_innerHTML=html, classes=["tiles", *["wide"] * pictures.zoned])
-            if study.network.geometry:
+            if study.network.geometry or has_several_rates(study):
                 with solara.Div(classes=["panel", "wide"]):
                     _show(pictures.provider_rates())
         for note in (*study.warnings, *study.settings.notes):
             solara.Text(note, classes=["quiet"])
-
-
-@solara.component
-def Shocks(live: LiveMarket, unfitted: bool) -> None:
-    """Buttons that shock the market or one zone. `unfitted` says that the scales predate some."""
-    chosen = solara.use_reactive(None)
-    assert live.study and live.pictures
-    geometry, airspace = live.study.network.geometry, live.study.market.airspace
-    with solara.Row(gap="6px", classes=["wrapping"]):
-        solara.Text("Shock", classes=["section"])
-        for label, (kind, factor) in SHOCKS.items():
-            _button(label, partial(_shock, live, kind, factor, label))
-        if geometry:
-            names = [
-                name if name == code else f"{name} ({code})"
-                for name, code in zip(geometry.zones["name"], geometry.zones["zone"], strict=True)
-            ]
-            busiest = int(live.pictures.scales.baseline.zones["service_units"].argmax())
-            zone = names.index(chosen.value) if chosen.value in names else busiest
-            solara.Select(
-                "Zone", sorted(names), names[zone], chosen.set, dense=True, classes=["zone-choice"]
-            )
-            for label, (kind, factor) in ZONE_SHOCKS.items():
-                idle = kind == "capacity" and not airspace.congestion.cost[zone]
-                named = f"{label} in {geometry.zones['name'].iloc[zone]}"
-                _button(label, partial(_shock, live, kind, factor, named, zone), disabled=idle)
-        if unfitted:
-            _button("Refit the scales to my shocks", partial(_refit, live, live.pictures))
 
 
 def _show(
@@ -178,15 +135,6 @@ def _show(
             solara.ToggleButtonsSingle(colour, colours, on_value=on_colour, dense=True)
     solara.Image(picture.png, width="100%")
     solara.Text(picture.note, classes=["quiet"])
-
-
-def _button(label: str, action: Callable[[], None], disabled: bool = False) -> None:
-    solara.Button(label, on_click=action, outlined=True, small=True, disabled=disabled)
-
-
-def _shock(live: LiveMarket, kind: str, factor: float, label: str, zone: int | None = None) -> None:
-    live.shock(kind, factor, label, zone)
-    force_update()
 
 
 def _refit(live: LiveMarket, pictures: Pictures) -> None:

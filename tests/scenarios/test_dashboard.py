@@ -93,7 +93,7 @@ def test_the_scale_holds_from_round_0_to_a_collapse():
 
 def test_a_shock_of_ones_own_moves_the_scale_only_on_request():
     live = LiveMarket("paper")
-    live.shock("demand", 0.8, "<b>slump</b>")
+    live.change({"kind": "demand", "factor": 0.8, "label": "<b>slump</b>"})
     live.step()
     now = latest(live.study, live.inner)
     assert live.pictures.scales.flows(now, "change").norm.vmax < 5
@@ -127,7 +127,7 @@ def test_the_kept_map_matches_one_drawn_afresh_insets_and_all():
 
 def test_a_shock_to_one_zone_leaves_the_others_costs():
     live = LiveMarket(SKY)
-    live.shock("provider_cost", 1.25, "dearer", zone=1)
+    live.change({"kind": "provider_cost", "factor": 1.25, "zone": "Z1"})
     live.step()
     costs = live.inner.market.providers.fixed_cost / live.study.market.providers.fixed_cost
     assert costs.tolist() == pytest.approx([1, 1.25, 1])
@@ -136,7 +136,7 @@ def test_a_shock_to_one_zone_leaves_the_others_costs():
 
 @contextmanager
 def dashboard(page, source, folder):
-    """Serve a scenario and open it. Anything that the server writes to stderr fails the test."""
+    """Serve a scenario and open it. Anything on stderr but its progress fails the test."""
     needs("solara", "app")
     port, log = free_port(), folder / "stderr.txt"
     command = [*SKYTOLL, "app", source, "--port", str(port), "--no-browser"]
@@ -149,7 +149,7 @@ def dashboard(page, source, folder):
             yield
         finally:
             server.kill()
-    assert log.read_text() == ""
+    assert re.sub(r"(?m)^\[\d+:\d\d\] Loading .*\n", "", log.read_text()) == ""
 
 
 def pictures(page):
@@ -185,12 +185,12 @@ def test_the_dashboard_steps_plays_takes_shocks_and_explains(page, tmp_path):
         wait_until(lambda: pictures(page) != before)
 
         press(page, "Demand −20%")
-        page.get_by_text("In the next round: Demand −20%").wait_for()
+        page.get_by_text("In the next round: demand -20%.").wait_for()
         press(page, "▶")
         page.get_by_text(re.compile(r"Round ([4-9]|\d\d+), ")).wait_for()
         tile(page, "passengers").get_by_text(re.compile(r"^27,0\d\d$")).wait_for()
         press(page, "❚❚")
-        press(page, "Refit the scales to my shocks")
+        press(page, "Refit the scales to my changes")
         page.get_by_text("Refit the scales").wait_for(state="detached")
 
         enter(page, "Competitors", "3")
@@ -219,9 +219,10 @@ def test_europe_has_its_maps_a_shock_to_one_zone_and_a_common_rate(page, tmp_pat
         assert "modelled traffic" in page.inner_text(".heading")
         assert not page.locator(".v-select", has_text="Scheme").count()
         before = pictures(page)
-        choose(page, "Zone", "Austria (LO)")
+        choose(page, "Zones", "Austria (LO)")
+        page.keyboard.press("Escape")
         press(page, "Cost +25%")
-        page.get_by_text("In the next round: Cost +25% in Austria").wait_for()
+        page.get_by_text("In the next round: provider cost +25% in Austria.").wait_for()
         press(page, "Step")
         page.get_by_text("Round 1, moving").wait_for()
         wait_until(lambda: not set(pictures(page)) & set(before))
@@ -229,6 +230,34 @@ def test_europe_has_its_maps_a_shock_to_one_zone_and_a_common_rate(page, tmp_pat
         page.get_by_text("Traffic against today").wait_for()
         choose(page, "Common rate", "yes")
         tile(page, "ats_return").get_by_text("Provider's return").wait_for()
+
+
+@pytest.mark.slow
+def test_the_form_makes_a_change_and_survives_a_bad_one(page, tmp_path):
+    with dashboard(page, REFERENCE / "charges" / "zones-one-rate-held.toml", tmp_path):
+        page.get_by_text("In force: rate held at 126 EUR in Z1.").wait_for()
+        press(page, "Step")
+        page.get_by_text("Round 1, ").wait_for()
+        choose(page, "Change", "passenger tax")
+        page.get_by_label("Value").fill("9")
+        page.get_by_label("Airports").fill("<img src=x>")
+        press(page, "Apply from the next round")
+        page.get_by_text("Its airport is '<img src=x>', which is not in the route").wait_for()
+        assert page.get_by_text("Round 1, ").is_visible()
+
+        page.get_by_label("Airports").fill("A0, B3")
+        page.get_by_label("Duration").fill("1")
+        press(page, "Apply from the next round")
+        words = "tax of 9 EUR per departing passenger at A0, B3"
+        page.get_by_text(f"In the next round: {words} through round 2.").wait_for()
+        page.get_by_text("Its airport").wait_for(state="detached")
+        press(page, "Step")
+        page.get_by_text(f"in Z1; {words} from round 2").wait_for()
+        press(page, "Step")
+        page.get_by_text("In force: rate held at 126 EUR in Z1.").wait_for()
+
+        choose(page, "One planner", "yes")
+        page.get_by_text("one planner for all rates").wait_for()
 
 
 @pytest.mark.slow

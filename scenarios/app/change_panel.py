@@ -1,0 +1,55 @@
+"""The part of the page that changes a running market."""
+
+from functools import partial
+from typing import Any
+
+import solara
+from mesa.visualization.utils import force_update
+
+from network.errors import InputError
+from scenarios.app.change_form import ChangeForm
+from scenarios.app.live import LiveMarket
+from scenarios.app.widgets import button, field
+
+
+@solara.component
+def ChangePanel(live: LiveMarket) -> None:
+    """What changes, where and for how long, with the reason if the change is refused."""
+    texts = solara.use_reactive({})
+    reply = solara.use_reactive((live, "", []))  # the run that it is about, an error, and warnings
+
+    def fill(name: str, text: Any) -> None:
+        texts.set(texts.value | {name: text or ""})
+
+    def apply(shortcut: str | None = None) -> None:
+        assert live.study
+        try:
+            reply.set((live, "", live.change(ChangeForm(live.study, texts.value).entry(shortcut))))
+        except InputError as error:
+            reply.set((live, str(error), []))
+        force_update()
+
+    assert live.study
+    form = ChangeForm(live.study, texts.value)
+    with solara.Column(gap="8px", classes=["form"]):
+        with solara.Row(gap="14px", classes=["wrapping"]):
+            for name, control in form.fields.items():
+                text, on_text = form.text(name, control), partial(fill, name)
+                if name == "zone":
+                    options = list(control.options or {})
+                    solara.SelectMultiple(
+                        control.label, text, options, on_text, dense=True, classes=["broad"]
+                    ).key(name)
+                else:
+                    field(control, text, on_text).key(name)
+        with solara.Row(gap="6px", classes=["wrapping"]):
+            solara.Button("Apply from the next round", on_click=apply, color="primary", small=True)
+            solara.Text("or, with that place and duration:", classes=["quiet"])
+            for label in form.shortcuts:
+                button(label, partial(apply, label))
+        about, error, warnings = reply.value
+        if about is live:
+            if error:
+                solara.Error(children=[solara.Text(error)])
+            for warning in warnings:
+                solara.Warning(children=[solara.Text(warning)])
