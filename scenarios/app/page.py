@@ -16,8 +16,8 @@ from scenarios.app.live import LiveMarket
 from scenarios.app.pictures import CaptionedImage, Pictures
 from scenarios.app.tiles import tiles
 from scenarios.app.widgets import button, field
-from scenarios.figures.rate_level import has_several_rates
 from scenarios.presets import PRESETS
+from scenarios.results.rate_level import has_several_rates
 from scenarios.results.sentences import stated_changes
 
 STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")

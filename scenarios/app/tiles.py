@@ -13,8 +13,8 @@ from abm.model import MarketModel
 from network.arrays import Array
 from network.maps.drawing import short_number
 from scenarios.figures.panels import Mark, marks_of
-from scenarios.figures.rate_level import measure_words, rate_level
 from scenarios.results import labels
+from scenarios.results.rate_level import measure_words, rate_level
 from scenarios.results.snapshot import Snapshot
 from scenarios.scenario import Scenario
 

@@ -3,6 +3,7 @@
 The result is the keys of one ordinary file, so nothing that follows knows of `extends`.
 """
 
+import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 from os import PathLike
@@ -92,6 +93,9 @@ def _read(path: Path, followed: tuple[Path, ...]) -> Merged:
         for name in [name for name in _TABLES if files.get(name) == ""]:
             del files[name]
     same_today = _todays_routes(written, file.parent) == _todays_routes(inherited, file.parent)
+    remark = re.search(r" \([^()]+\)$", base.written.get("title", ""))
+    if remark and same_today and "title" not in own:  # Such as "(modelled traffic)".
+        written["title"] = (file.parent.name if file.stem == "scenario" else file.stem) + remark[0]
     return Merged(written, today._asdict() if same_today else {}, (source, *base.bases))
 
 

@@ -31,7 +31,7 @@ def _what(shock: ShockSettings, currency: str, already_held: bool) -> str:
     if shock.kind == "rate":
         noun = "held rate" if already_held else "rate held at today's"
         if shock.factor == 1:
-            return noun
+            return noun if shock.zone else f"every {noun}"
     percent = 100 * (shock.factor - 1)
     return f"{noun} {percent:+,.{0 if abs(percent) >= 1000 else 1}f}".removesuffix(".0") + "%"
 

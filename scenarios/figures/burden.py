@@ -26,10 +26,10 @@ from scenarios.figures.canvas import (
     style,
 )
 from scenarios.figures.maps import Result
-from scenarios.figures.rate_level import has_several_rates
 from scenarios.results import labels
 from scenarios.results.comparison import Comparison
 from scenarios.results.ranges import HEADLINES, RELATIVE, Sensitivity
+from scenarios.results.rate_level import has_several_rates
 from scenarios.results.scenario_comparison import ScenarioComparison
 from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.who_pays import band_names

@@ -30,14 +30,14 @@ from scenarios.figures.canvas import (
     style,
 )
 from scenarios.figures.panels import Mark, a_run, by_round, finished, make_panels, marks_of
-from scenarios.figures.rate_level import (
+from scenarios.results import labels
+from scenarios.results.comparison import Comparison
+from scenarios.results.rate_level import (
     average_flight,
     has_several_rates,
     measure_words,
     with_rate_level,
 )
-from scenarios.results import labels
-from scenarios.results.comparison import Comparison
 from scenarios.results.run import Run
 from scenarios.results.scenario_comparison import ScenarioComparison
 from scenarios.results.scenario_like import ScenarioLike

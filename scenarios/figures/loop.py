@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from network.errors import InputError
 from scenarios.figures.canvas import BLUE, GREY, RED, Target, hide_rounding, style
 from scenarios.figures.panels import a_run, by_round, finished, first_shock, make_panels, marks_of
-from scenarios.figures.rate_level import measure_words, with_rate_level
 from scenarios.results import labels
+from scenarios.results.rate_level import measure_words, with_rate_level
 from scenarios.results.run import Run
 
 # Each panel's title, the column of the belief, and that of the truth.

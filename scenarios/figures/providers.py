@@ -14,8 +14,8 @@ from network.errors import InputError
 from network.maps.drawing import BORDER, plain, short_number
 from scenarios.figures.canvas import SERIES, Target, figure_of, finish, new_figure, style
 from scenarios.figures.panels import a_run, by_round, marks_of
-from scenarios.figures.rate_level import average_flight, has_several_rates, measure_words
 from scenarios.results import labels
+from scenarios.results.rate_level import average_flight, has_several_rates, measure_words
 from scenarios.results.run import Run
 from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.snapshot import Snapshot

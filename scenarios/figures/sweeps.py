@@ -21,8 +21,8 @@ from scenarios.figures.canvas import (
     style,
 )
 from scenarios.figures.key_words import axis_label, key_words, value_words
-from scenarios.figures.rate_level import has_several_rates
 from scenarios.results import labels
+from scenarios.results.rate_level import has_several_rates
 from scenarios.results.scenario_like import ScenarioLike
 
 MEASURES = ("rate", "passengers", "ats_return", "airline_return")

@@ -35,7 +35,6 @@ def write_run_report(run: Run, folder: Path, ranges: Sensitivity | None) -> None
         findings=[
             *([] if routine else [ending]),
             *changes,
-            *_already_in_the_baseline(run),
             *(unevenness(burdens) if shown is None else []),
         ],
         totals=[tables.totals(run)],
@@ -89,29 +88,6 @@ def write_comparison_report(comparison: Comparison, folder: Path) -> None:
             for note in run.summary["equilibrium"].get("notes", [])
         ],
     )
-
-
-def _already_in_the_baseline(run: Run) -> list[str]:
-    """A caution where changes are measured from a round 0 that has the case's own in it."""
-    scenario, ats, today = (
-        run.scenario,
-        run.scenario.settings.ats,
-        run.scenario.settings.calibration,
-    )
-    formula = (ats.weight_exponent, ats.terminal_rate) != (
-        today.weight_exponent,
-        today.terminal_rate,
-    )
-    from_the_start = any(not shock.start for shock in scenario.plan.shocks)
-    if scenario.observed or not (
-        from_the_start or (formula and scenario.settings.scheme.service_units)
-    ):
-        return []
-    return [
-        "This scenario has no today, and round 0 already has the changes that hold from the start."
-        " So these figures leave out their first effect. For all of it, use skytoll compare with a"
-        " scenario that does not have them."
-    ]
 
 
 def _about_one_scenario(run: Run) -> dict[str, Any]:

@@ -15,11 +15,11 @@ from network.progress import report
 from scenarios import figures
 from scenarios.figures.collapse import collapse, last_round_flown
 from scenarios.figures.panels import first_shock
-from scenarios.figures.rate_level import has_several_rates, rate_level
 from scenarios.figures.zones import has_outlines
 from scenarios.results.comparison import Comparison
 from scenarios.results.findings import typical_count
 from scenarios.results.ranges import Sensitivity
+from scenarios.results.rate_level import has_several_rates, rate_level
 from scenarios.results.run import Run
 from scenarios.results.scenario_comparison import ScenarioComparison
 

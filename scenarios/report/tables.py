@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from scenarios.figures.key_words import value_words
-from scenarios.figures.rate_level import has_several_rates, measure_words, rate_level
 from scenarios.results import labels
 from scenarios.results.findings import typical_figures
 from scenarios.results.ranges import RELATIVE, Sensitivity, headline_text, headlines
+from scenarios.results.rate_level import has_several_rates, measure_words, rate_level
 from scenarios.results.run import Run
 from scenarios.results.scenario_like import ScenarioLike
 

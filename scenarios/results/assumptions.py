@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from network.errors import counted
+from network.errors import counted, listing
 from scenarios.results.labels import number, rate_units, rounded, unit
 from scenarios.results.scenario_like import ScenarioLike
 
@@ -23,6 +23,7 @@ def assumptions(scenario: ScenarioLike) -> list[str]:
         _airlines,
         _taxes,
         _zones if scenario.network.geometry else _provider,
+        _regulation,
         _gaps,
         _shocks,
     )
@@ -99,7 +100,11 @@ def _taxes(scenario: ScenarioLike) -> Iterator[str]:
 
 def _provider(scenario: ScenarioLike) -> Iterator[str]:
     settings, ats = scenario.settings, scenario.settings.ats
-    yield f"In equilibrium the provider {GOALS[ats.ownership]}, in {rate_units(scenario)[0]}."
+    units = (
+        listing(rate_units(scenario)) if settings.scheme.own_columns else rate_units(scenario)[0]
+    )
+    if np.isnan(scenario.market.tariff.held_rates).any():
+        yield f"In equilibrium the provider {GOALS[ats.ownership]}, in {units}."
     yield (
         f"It costs {rounded(ats.fixed_cost)} {unit(scenario, 'fees_paid')}, and"
         f" {number(ats.cost_per_hour)} {settings.currency} per flight hour."
@@ -118,12 +123,19 @@ def _zones(scenario: ScenarioLike) -> Iterator[str]:
     assert geometry is not None
     if given.planner:
         yield "One planner sets all rates for the highest total surplus, on a pooled budget."
-    owners = scenario.providers["ownership"].value_counts(sort=False)
+    free = np.isnan(scenario.market.tariff.held_rates)
+    owners = scenario.providers["ownership"][free].value_counts(sort=False)
     for owner, count in () if given.planner else owners.items():
         yield (
             f"In equilibrium, {'one provider' if count == 1 else f'each of {count} providers'}"
             f" {GOALS[owner]}."
         )
+    terminal = geometry.zones["terminal_rate"].fillna(settings.ats.terminal_rate)
+    if terminal.any():
+        span = number(terminal.min()) + (
+            f" to {number(terminal.max())}" if np.ptp(terminal) else ""
+        )
+        yield f"The terminal rate is {span} {settings.currency}, half at each end of a flight."
     if guessed := int(geometry.zones[["variable_cost", "fixed_cost"]].isna().any(axis=1).sum()):
         yield (
             f"In {counted(guessed, 'zone')}, costs equal today's revenue, and"
@@ -141,6 +153,22 @@ def _zones(scenario: ScenarioLike) -> Iterator[str]:
             f"At capacity, delay costs {cost} {unit(scenario, 'rate')}. It grows with traffic to"
             f" the power {given.delay_power:g}."
         )
+
+
+def shares_risk(scenario: ScenarioLike) -> bool:
+    """Whether some provider follows the policy `risk_sharing`."""
+    return "risk_sharing" in set(scenario.providers.get("policy", [scenario.settings.ats.policy]))
+
+
+def _regulation(scenario: ScenarioLike) -> Iterator[str]:
+    ats = scenario.settings.ats
+    if not shares_risk(scenario):
+        return
+    costs = "Changes in cost pass to airlines at once."
+    if ats.reference_rounds:
+        costs = f"Costs and traffic are planned for {counted(ats.reference_rounds, 'round')}."
+    exempt = f", except on {ats.exempt_share:.0%} of costs" if ats.exempt_share else ""
+    yield f"In a run, traffic risk is shared as in Regulation (EU) 2019/317{exempt}. {costs}"
 
 
 def _gaps(scenario: ScenarioLike) -> Iterator[str]:

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from abm.economics.demand import SEGMENTS
-from network.errors import listing
+from network.errors import counted, listing
+from scenarios.results.assumptions import shares_risk
 from scenarios.results.labels import (
     ACTORS,
     RATES,
@@ -19,6 +20,7 @@ from scenarios.results.labels import (
     tidied,
     unit,
 )
+from scenarios.results.rate_level import has_several_rates, rate_level, with_rate_level
 from scenarios.results.scenario_like import ScenarioLike
 from scenarios.results.sentences import missed_floors, outcome, stated_changes
 from scenarios.results.snapshot import Snapshot
@@ -46,8 +48,9 @@ def findings(
     sentences += stated_changes(scenario, summary["rounds"])
     last, when = typical_figures(scenario, summary, rounds)
     sentences += changes(scenario, before.name, before.figures, last, when)
-    sentences += _swing(scenario, summary, before.figures["rate"], rounds)
+    sentences += _swing(scenario, summary, before, rounds)
     sentences += _caveats(scenario, summary, last)
+    sentences += _risk_borne(scenario, rounds)
     sentences += zone_changes(scenario, before, after)
     if summary["status"] != "cycling" and not scenario.plan.behaviour.noise:
         sentences += missed_floors(scenario, after)
@@ -201,17 +204,19 @@ def _shift(scenario: ScenarioLike, actor: str, gain: float, level: float) -> str
 
 
 def _swing(
-    scenario: ScenarioLike, summary: Mapping[str, Any], first: float, rounds: pd.DataFrame
+    scenario: ScenarioLike, summary: Mapping[str, Any], before: Snapshot, rounds: pd.DataFrame
 ) -> list[str]:
     """The rate's extremes, where they say more than its ends do."""
     period, name = summary["period"], label(scenario, "rate").lower()
+    if has_several_rates(scenario):
+        name, rounds = "fee on an average flight", with_rate_level(scenario, before, rounds)
     rates = rounds["rate"].tail(period) if period else rounds["rate"][1:]
     if summary["status"] == "collapsed" or rates.empty:
         return []
     low, high = (f"{number(rates[at])} in round {at}" for at in (rates.idxmin(), rates.idxmax()))
     if period:
         return [f"In the cycle the {name} runs from {low} to {high}."]
-    ends = first, rates.iloc[-1]
+    ends = rate_level(scenario, before, before.figures), rates.iloc[-1]
     turns = [f"peaks at {high}"] if rates.max() > 1.03 * max(ends) else []
     turns += [f"dips to {low}"] if rates.min() < 0.97 * min(ends) else []
     return [f"On the way the {name} {' and '.join(turns)}."] if turns else []
@@ -221,6 +226,12 @@ def _caveats(
     scenario: ScenarioLike, summary: Mapping[str, Any], last: Mapping[str, Any]
 ) -> Iterator[str]:
     ats = scenario.settings.ats
+    if not scenario.observed and stated_changes(scenario, until=0):
+        yield (
+            "This scenario has no today, and round 0 already has the changes that hold from the"
+            " start. So these figures leave out their first effect. For all of it, use skytoll"
+            " compare with a scenario that does not have them."
+        )
     if scenario.plan.behaviour.noise and last["spill"] > 1e-3 * last["passengers"]:
         yield (
             f"Because of the noise, {last['spill']:,.0f} people {unit(scenario, 'passengers')}"
@@ -229,6 +240,21 @@ def _caveats(
     stopped = ats.cap_fall and summary["rounds"] > ats.cap_rounds + 1
     if summary["policy"] == "price_cap" and stopped:
         yield f"The price cap stopped falling after {ats.cap_rounds} rounds (ats.cap_rounds)."
+
+
+def _risk_borne(scenario: ScenarioLike, rounds: pd.DataFrame) -> Iterator[str]:
+    """What reference periods cost or gave the providers on the way, which the end does not show."""
+    period = scenario.settings.ats.reference_rounds
+    if not period or not shares_risk(scenario):
+        return
+    beyond = (rounds["ats_return"][1:] - scenario.market.providers.total_floor).sum()
+    if abs(beyond) > 1e-4 * rounds["fees_paid"].iloc[0]:
+        who = "providers earn" if len(scenario.providers) > 1 else "provider earns"
+        yield (
+            f"With plans fixed for {counted(period, 'round')}, the {who} {rounded(abs(beyond))}"
+            f" {unit(scenario, 'ats_return')} {'above' if beyond > 0 else 'below'} the floor,"
+            f" summed over rounds 1 to {len(rounds) - 1}."
+        )
 
 
 def _differ(before: float, after: float) -> bool:

@@ -248,7 +248,7 @@ def _steadiness(scenario: ScenarioLike, summary: Mapping[str, Any]) -> str:
 def dynamics(summary: Mapping[str, Any]) -> list[str]:
     """How the market moves, for the diagnostics that the run could measure."""
     sentences = []
-    if (rate := summary["convergence_rate"]) is not None:
+    if (rate := summary["convergence_rate"]) is not None and rate >= 0.005:
         sentences.append(f"Each round's movement was {rate:.2f} times the last one's.")
     place, eigenvalue = "resting point", summary["largest_eigenvalue"]
     if eigenvalue is None:

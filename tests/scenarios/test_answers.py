@@ -111,8 +111,7 @@ def test_a_collapse_is_dated_and_drawn(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("shock", "shown"),
-    [({}, "round 5 against today"), ({"duration": 2}, "round 3 against round 0")],
+    ("shock", "shown"), [({}, "round 5 against today"), ({"duration": 2}, "round 3 against today")]
 )
 def test_the_map_shows_the_end_or_the_height_of_a_shock_that_passed(study, shock, shown):
     shocks = [{"kind": "demand", "round": 2, "path": [0.8, 0.5], **shock}]

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from scenarios.results.assumptions import assumptions
+from scenarios.results.labels import rounded
 from skytoll import InputError, compare, load, sweep
 from tests.skies import write_sky
 from tests.support import REFERENCE, case
@@ -300,3 +302,22 @@ def test_columns_that_look_mistaken_are_warned_of(market):
     assert "write it as 0.8" in " ".join(market(routes=scored).warnings)
     by_traffic = market().changed({"ats.scheme": "columns", "ats.rate_columns": ["passengers"]})
     assert "its route's total passengers" in " ".join(by_traffic.warnings)
+
+
+def test_a_run_says_what_a_reference_period_cost_the_provider(market):
+    overrun = {"kind": "provider_cost", "round": 2, "factor": 1.1}
+    scenario = market(overrun, ats__policy="risk_sharing", ats__reference_rounds=5)
+    lost = -scenario.run(rounds=5).rounds["ats_return"][1:].sum()
+    [told] = [x for x in scenario.run(rounds=5).findings if x.startswith("With plans fixed for 5")]
+    assert f"earns {rounded(lost)} EUR per day below the floor" in told
+    assert "planned for 5 rounds" in " ".join(assumptions(scenario))
+
+
+def test_a_provider_whose_rate_is_held_is_not_said_to_choose_it(zoned):
+    held = zoned(shocks=[{"kind": "rate", "zone": "Z0", "value": 60}])
+    assert "each of 2 providers sets" in " ".join(assumptions(held))
+
+
+def test_a_question_about_europe_still_says_that_its_traffic_is_modelled(tmp_path):
+    (tmp_path / "mine.toml").write_text('extends = "europe"')
+    assert load(tmp_path / "mine.toml").title == "mine (modelled traffic)"
