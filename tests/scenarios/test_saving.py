@@ -34,7 +34,8 @@ def test_a_saved_run_opens_whole(paper_run, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("version", "tables"), [(1, ["rounds"]), (2, ["rounds", "routes", "zones", "providers"])]
+    ("version", "tables"),
+    [(1, ["rounds"]), *((x, ["rounds", "routes", "zones", "providers"]) for x in (2, 3))],
 )
 def test_a_folder_of_each_format_version_still_opens_and_reruns(version, tables):
     opened = load_run(ROOT / "tests" / "saved" / f"version-{version}")
