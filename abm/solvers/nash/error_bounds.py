@@ -103,13 +103,18 @@ def second_order_bound(at: OperatingPoint, weights: Weights, move: Move) -> floa
     growth = np.expm1(exponent)
     deviation = paths.total(shares * np.abs(by_path - mean[paths.route]))
     switching_bend = at.flow.demand.flights * (growth - exponent) / 2 + flights_change * growth
-    # The zones share the budget, and a delay strays by at most (power − 1)·ΔD·ΔU/U.
+    by_delays = min(np.abs(losses) @ delay_bend, shared_delay_bend(at, losses, move.budget))
+    return float(by_delays + np.vdot(np.abs(each), booking_bend) + deviation @ switching_bend)
+
+
+def shared_delay_bend(at: OperatingPoint, losses: Array, budget: float) -> float:
+    """The most that Σ losses·D can stray from its tangent, where the zones share one budget.
+
+    A delay that grows as U to the power p strays by at most (p − 1)·ΔD·ΔU/U.
+    """
     congestion = at.quantities.congestion
     per_unit = np.abs(losses) * (congestion.cost > 0) / np.maximum(at.totals, 1e-100)
-    by_delays = min(
-        np.abs(losses) @ delay_bend, move.budget * (congestion.power - 1) * per_unit.max()
-    )
-    return float(by_delays + np.vdot(np.abs(each), booking_bend) + deviation @ switching_bend)
+    return float(budget * (congestion.power - 1) * per_unit.max())
 
 
 def least_return_slope(at: OperatingPoint, provider: int, own: Array) -> float:
