@@ -35,7 +35,7 @@ def edited_network(network: Network, shown: pd.DataFrame, graph: nx.Graph) -> Ne
     if not graph.number_of_edges():
         raise InputError("The graph has no edges. Keep at least one route.")
     rows, legs, edited = _rows(network, shown, graph)
-    airports = from_graph(nx.create_empty_copy(graph))[1]
+    airports = _airports(graph)
     moved = airports is not None and not _same_places(airports, network.airports)
     if not (edited or moved):
         return network
@@ -101,16 +101,17 @@ def _changes(
     network: Network, before: Mapping[str, Any], edge: Mapping[str, Any]
 ) -> dict[str, Any]:
     """An edge's new values. A figure that the calibration derives cannot be set."""
+    settable = {*_COLUMNS, *network.own_columns}
     changes = {
         name: value
         for name, value in edge.items()
-        if (name in before or name in _COLUMNS)
+        if (name in before or name in settable)
         and name not in fields.ENDS
         and not _same(value, before.get(name, np.nan))
     }
     derived = CURVE if network.has_observations else ()
     for name in changes:
-        if name not in (*_COLUMNS, *network.own_columns) or name in derived:
+        if name not in settable or name in derived:
             raise InputError(
                 f"The graph changes {name} on {before['origin']}-{before['destination']}, which is"
                 " derived. Change its passengers, fare, seats or load_factor instead."
@@ -122,11 +123,20 @@ def _same(value: Any, before: Any) -> bool:
     return bool(np.ndim(value) == 0 and (value == before or (pd.isna(value) and pd.isna(before))))
 
 
+def _airports(graph: nx.Graph) -> pd.DataFrame | None:
+    """The airports table of the nodes that have coordinates, with any countries that they give."""
+    airports = from_graph(nx.create_empty_copy(graph))[1]
+    if airports is None or not (countries := nx.get_node_attributes(graph, "country")):
+        return airports
+    return airports.assign(country=[countries.get(name, "") for name in airports["airport"]])
+
+
 def _same_places(airports: pd.DataFrame, before: pd.DataFrame) -> bool:
-    columns = AIRPORT_COLUMNS[:3]
-    return {*airports[columns].itertuples(index=False)} <= {
-        *before[columns].itertuples(index=False)
-    }
+    def places(table: pd.DataFrame) -> set[tuple[Any, ...]]:
+        wanted = table.reindex(columns=[*AIRPORT_COLUMNS[:3], "country"], fill_value="")
+        return set(wanted.fillna("").itertuples(index=False))
+
+    return places(airports) <= places(before)
 
 
 def _named(table: pd.DataFrame, name: str) -> pd.DataFrame:

@@ -17,6 +17,8 @@ from scenarios.config.keys import overridden
 from scenarios.config.settings import NetworkFiles, Settings
 from scenarios.config.validation import validated
 
+_EDITED = " as edited"  # ends the name of a route table that is in no file
+
 
 @dataclass(frozen=True, eq=False)
 class Document:
@@ -59,7 +61,7 @@ class Document:
     def with_network(self, network: Network) -> "Document":
         """A what-if on a network that is in no file. The present one stays today's."""
         files, today = self.settings.network, self.settings.calibration.network
-        edited = files.model_copy(update={"routes": f"{files.routes} as edited"})
+        edited = files.model_copy(update={"routes": files.routes + _EDITED})
         tables = {"network": edited, "calibration.network": today or files}
         document = self.what_if({key: x.model_dump(exclude_none=True) for key, x in tables.items()})
         return replace(document, networks={**self.networks, edited: network})
@@ -73,7 +75,13 @@ class Document:
         """The network in the files that a `[network]` section names, with any rate columns."""
         known = self.networks.get(files)
         had = () if known is None else known.own_columns
-        if known is None or not {*had} >= {*self.settings.own_columns}:
+        missing = [name for name in self.settings.own_columns if name not in had]
+        if missing and known is not None and files.routes.endswith(_EDITED):
+            raise InputError(
+                f"The edited graph has no rate column {missing[0]!r}. Put it in the route table,"
+                " and set ats.rate_columns before you edit the graph."
+            )
+        if known is None or missing:
             self.networks[files] = self._read(files, sorted({*had, *self.settings.own_columns}))
         return self.networks[files]
 

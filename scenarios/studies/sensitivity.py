@@ -138,6 +138,24 @@ def _outcome(scenario: Scenario, runs: bool) -> dict[str, Any]:
     return {"status": best.status, **headlines(today, figures_of(market, best.response))}
 
 
+def _with_costs_in_proportion(base: Scenario, varied: Scenario) -> Scenario:
+    """Keep a what-if's own `cost_per_flight` in proportion to today's, as that is calibrated again.
+
+    Held fixed, it would turn a different assumption about today into a change in cost.
+    """
+    before, after = base.calibrated.today, varied.calibrated.today
+    if not (before and after and "cost_per_flight" in base.network.routes):
+        return varied
+    growth = (after.routes["cost_per_flight"] / before.routes["cost_per_flight"]).to_numpy()
+    graph, today = varied.graph_as_solved(), before.network
+    for *ends, given in base.network.edges(data="cost_per_flight"):
+        if today.has_edge(*ends) and np.isfinite(
+            cost := given * growth[today.edges[ends]["position"]]
+        ):
+            graph.edges[ends]["cost_per_flight"] = cost
+    return varied.with_graph(graph)
+
+
 def _nearest_possible(
     base: Scenario, assumption: Assumption, wanted: float
 ) -> tuple[float, Scenario]:
@@ -146,7 +164,7 @@ def _nearest_possible(
     for share in (1.0, 0.75, 0.5, 0.25):
         value = assumption.given + share * (farthest - assumption.given)
         try:
-            return value, base.changed(assumption.keys(value))
+            return value, _with_costs_in_proportion(base, base.changed(assumption.keys(value)))
         except InputError as error:
             refusal = error
     raise refusal

@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from skytoll import InputError, load, load_run, save_run, sweep
+from skytoll import InputError, load, load_run, save_run, sensitivity, sweep
+from tests.by_hand import with_columns
 from tests.skies import write_sky
 from tests.support import REFERENCE, case
 
@@ -126,3 +127,34 @@ def test_a_bad_edit_is_named(zoned, edit, message):
         zoned.with_graph(graph)
     with pytest.raises(InputError, match="undirected"):
         zoned.with_graph(nx.DiGraph(zoned.graph))
+
+
+def test_ranges_do_not_jump_for_a_tiny_change_in_a_cost(study):
+    scenario = load(study(ROUTES, SETTINGS))
+    graph = scenario.graph.copy()
+    graph.edges["OSL", "BGO"]["cost_per_flight"] *= 1 + 1e-7
+    edited, plain = (sensitivity(x).ranges for x in (scenario.with_graph(graph), scenario))
+    assert edited.loc["passengers"].tolist() == pytest.approx(plain.loc["passengers"], abs=1e-4)
+
+
+def test_a_new_edge_carries_the_users_rate_columns(study):
+    source = study(with_columns(ROUTES, night=1), SETTINGS)
+    by_night = {"ats.scheme": "columns", "ats.rate_columns": ["night"]}
+    scenario = load(source, by_night)
+    graph = scenario.graph.copy()
+    graph.add_edge("TOS", "BGO", passengers=400, fare=190, night=3)
+    best = scenario.with_graph(graph).solve()
+    assert best.routes["fee"].tolist() == pytest.approx(best.rates[0] * np.array([1, 1, 1, 3]))
+    with pytest.raises(InputError, match="before you edit the graph"):
+        plain = load(source)
+        plain.graph.remove_edge("OSL", "TOS")
+        plain.changed(by_night)
+
+
+def test_a_nodes_country_decides_who_pays_a_national_tax(study):
+    tax = {"kind": "passenger_tax", "country": "NO", "value": 10}
+    scenario = load(study(ROUTES, SETTINGS), {"shocks": [tax]})
+    graph = scenario.graph.copy()
+    graph.nodes["TOS"]["country"] = "SE"
+    best = scenario.with_graph(graph).solve()
+    assert best.totals["tax_revenue"] == pytest.approx(best.routes["passengers"] @ [10, 5, 10])
