@@ -21,6 +21,7 @@ from abm.economics.reporting import (
 from abm.outcome import Outcome
 from abm.solvers.solve import solve
 from network.arrays import Array
+from network.errors import InputError
 
 # The names that some results have, beyond those of every round.
 _RESERVED = re.compile(
@@ -124,6 +125,11 @@ def _notes(provider: Provider, taken: Collection[str]) -> dict[str, float]:
     assert provider.last is not None  # Round 0 has been played.
     notes = {"traffic_units": provider.last.units, "expected_units": provider.expected_units}
     for name, value in provider.policy.notes().items():
+        if np.ndim(value) or isinstance(value, dict | set):
+            raise InputError(
+                f"{type(provider.policy).__name__}.notes gives {name!r} several values. Give one"
+                " number for each name."
+            )
         while name in notes or name in taken or _RESERVED.fullmatch(str(name)):
             name = f"policy_{name}"
         notes[name] = value

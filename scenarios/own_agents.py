@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from inspect import signature
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from abm.agents.policies.policy import Policy
@@ -72,3 +73,12 @@ def _check_class(argument: str, given: object, base: type) -> None:
             f"{argument} is {given!r}. Pass a subclass of skytoll.{base.__name__}: the class"
             " itself, since the model makes the agents."
         )
+    passed = list(signature(base).parameters)
+    try:
+        signature(given).bind(*passed)
+    except TypeError:
+        names = ", ".join(passed)
+        raise InputError(
+            f"The model makes each agent as {given.__name__}({names}). Write __init__(self,"
+            f" {names}), call super().__init__({names}), and keep settings as class attributes."
+        ) from None

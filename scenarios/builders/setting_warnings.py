@@ -127,6 +127,11 @@ def _wider_than_they_look(
     settings: Settings, network: Network, market: Market, plan: RunPlan
 ) -> Iterator[str]:
     for index, (shock, built) in enumerate(zip(settings.shocks, plan.shocks, strict=True)):
+        if network.international is not None and shock.kind in ("passenger_tax", "charge"):
+            yield (
+                f"shocks.{index} leaves out the routes of network.international, whose traffic and"
+                " terms are fixed. To include one, move it to the route table."
+            )
         if reaches_other_zones(built.kind, built.zones, market):
             yield (
                 f"shocks.{index} also holds in the provider's other zones, since a provider has one"

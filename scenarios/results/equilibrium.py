@@ -94,7 +94,7 @@ class Equilibrium(OnNetwork):
             return [self.reason]
         scenario, market, response = self.scenario, self._market, self._solution.response
         notes = [sentences.proof(scenario, self._solution)]
-        notes += sentences.stated_changes(scenario, self._round)
+        notes += sentences.stated_changes(scenario, self._round, in_force=True)
         notes += [
             sentences.shadow_price(scenario, market, *item) for item in self.shadow_prices.items()
         ]

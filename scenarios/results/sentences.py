@@ -113,13 +113,13 @@ def _nash_proof(name: str, solution: Solution) -> str:
     )
 
 
-def stated_changes(scenario: ScenarioLike, until: float = math.inf) -> list[str]:
-    """One sentence that names each change which starts by a round, if there are any."""
-    named = _changes(scenario, until)
+def stated_changes(scenario: ScenarioLike, until: int, in_force: bool = False) -> list[str]:
+    """One sentence that names each change which starts by a round, or is `in_force` in it."""
+    named = _changes(scenario, until, in_force)
     return [f"The change{'s' * (len(named) > 1)}: {'; '.join(named)}."] if named else []
 
 
-def _changes(scenario: ScenarioLike, until: float) -> list[str]:
+def _changes(scenario: ScenarioLike, until: int, in_force: bool = False) -> list[str]:
     settings, named = scenario.settings, []
     ats, today = settings.ats, settings.calibration
     if scenario.network.has_observations and ats.scheme != settings.today.scheme:
@@ -135,6 +135,8 @@ def _changes(scenario: ScenarioLike, until: float) -> list[str]:
     if scenario.market.providers.planner:
         named.append("one planner for all rates")
     for shock in (shock for shock in scenario.plan.shocks if shock.start <= until):
+        if in_force and shock.level(until) is None:
+            continue
         levels = (x if isinstance(x, str) else f"{x:g}" for x in shock.levels)
         path = f" ({listing(levels)})" if len(shock.levels) > 1 else ""
         start = f" from round {shock.start}" if shock.start else ""

@@ -53,4 +53,4 @@ def test_a_delay_strays_from_its_tangent_by_no_more_than_its_bound(tmp_path, pow
         dearer = delays(at.totals + more) - delays(at.totals)
         bound = shared_delay_bend(at, np.ones(2), dearer @ more)
         shares.append((dearer - at.delay_slope * more).sum() / bound)
-    assert shares[0] == pytest.approx(1) and 0 < min(shares) and max(shares[1:]) < 1
+    assert shares[0] == pytest.approx(1) and min(shares) > 0 and max(shares[1:]) < 1

@@ -323,3 +323,24 @@ def test_passengers_who_are_removed_stop_booking():
     gone.remove()
     model.step()
     assert model.figures["passengers"] == pytest.approx(before - gone.booked) != before
+
+
+def test_a_constructor_that_the_model_cannot_call_is_explained():
+    class Forgetful(Airline):
+        def __init__(self):
+            self.seen = []
+
+    with pytest.raises(InputError, match=r"Write __init__\(self, model\)"):
+        case("paper-public-hour-mean").run(airlines=Forgetful)
+
+
+def test_a_note_must_be_one_value():
+    class Wordy(Policy):
+        def target(self, view):
+            return view.last.rates
+
+        def notes(self):
+            return {"past": [1, 2]}
+
+    with pytest.raises(InputError, match="'past' several values"):
+        case("paper-public-hour-mean").run(policy=Wordy())

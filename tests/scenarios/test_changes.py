@@ -321,3 +321,18 @@ def test_a_provider_whose_rate_is_held_is_not_said_to_choose_it(zoned):
 def test_a_question_about_europe_still_says_that_its_traffic_is_modelled(tmp_path):
     (tmp_path / "mine.toml").write_text('extends = "europe"')
     assert load(tmp_path / "mine.toml").title == "mine (modelled traffic)"
+
+
+def test_an_equilibrium_does_not_name_a_shock_that_has_passed(market):
+    run = market({"kind": "fuel", "round": 1, "factor": 2, "duration": 1}).run()
+    assert "fuel" in run.findings[1] and "fuel" not in " ".join(run.summary["equilibrium"]["notes"])
+
+
+def test_a_tax_on_departures_is_said_to_leave_out_fixed_international_routes(study):
+    abroad = (
+        "origin,destination,block_hours,flights,passengers,fare,cost_per_flight,fee_cap_share\n"
+        "AMS,JFK,8,10,2500,500,60000,0.05\n"
+    )
+    tax = {"shocks": [{"kind": "passenger_tax", "airport": "AMS", "value": 10}]}
+    warnings = load(study(ROUTES, SETTINGS, international=abroad), tax).warnings
+    assert "leaves out the routes of network.international" in " ".join(warnings)
