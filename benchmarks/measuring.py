@@ -11,7 +11,8 @@ SKYTOLL = ("-m", "scenarios")
 
 # A fresh launcher, since a child's peak memory starts from that of the process that forks it.
 _LAUNCHER = """
-import resource, subprocess, sys, time
+import os, resource, subprocess, sys, time
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Installed code has its bytecode cached.
 start = time.perf_counter()
 subprocess.run([sys.executable, *sys.argv[1:]], check=True, stdout=subprocess.DEVNULL)
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
