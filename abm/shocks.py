@@ -110,14 +110,13 @@ def _capacity(market: Market, factor: float, shock: Shock) -> Market:
 def _ownership(market: Market, ownership: Ownership, shock: Shock) -> Market:
     """A provider has one owner, so all its zones change hands."""
     providers = market.providers
-    sold = None if shock.zones is None else providers.total(shock.zones) > 0
-    owners = np.broadcast_to(_within(sold, ownership, providers.ownership), len(providers))
+    owners = np.where(providers.serving(shock.zones), ownership, providers.ownership)
     return market.changed("providers", ownership=tuple(owners.tolist()))
 
 
 def _hold_rates(market: Market, rates: Array | float, shock: Shock) -> Market:
     """Hold the rates of every provider, or of those with one of the shock's zones."""
-    chosen = None if shock.zones is None else market.providers.total(shock.zones) > 0
+    chosen = None if shock.zones is None else market.providers.serving(shock.zones)
     return market.changed("tariff", held=_within(chosen, rates, market.tariff.held))
 
 

@@ -63,6 +63,10 @@ class Providers(ReadOnly):
         """An amount summed over each provider's zones."""
         return np.bincount(self.of_zone, by_zone, len(self))
 
+    def serving(self, zones: Array | None) -> Array:
+        """A mask of the providers that have any of the zones in a mask. None is all zones."""
+        return np.full(len(self), True) if zones is None else self.total(zones) > 0
+
     def variable_cost(self, flights: Array, units: Array) -> Array:
         """By zone, the cost of handling these flights by route and these service units by zone."""
         cost: Array = self.cost_per_unit * units + self.cost_per_flight @ flights

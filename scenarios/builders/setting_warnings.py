@@ -8,7 +8,6 @@ import pandas as pd
 from abm.economics.market import Market
 from abm.economics.schemes import SCHEMES
 from abm.shocks import Shock
-from network.arrays import Array
 from network.errors import listing
 from network.graph import Network
 from scenarios.builders.policies import NOT_FOR_A_PLANNER
@@ -87,27 +86,22 @@ def setting_warnings(
 
 
 def _idle_shocks(market: Market, shocks: Sequence[Shock]) -> Iterator[str]:
+    providers = market.providers
     for index, shock in enumerate(shocks):
         zones = slice(None) if shock.zones is None else shock.zones
         if shock.kind == "capacity" and not market.airspace.congestion.cost[zones].any():
             yield f"shocks.{index} has no effect where a zone has no delay_cost."
         if not shock.kind.startswith("rate"):
             continue
-        held = _providers_hit(market, shock)
+        held = providers.serving(shock.zones)
         paths = market.airspace.logit
-        if paths and not market.providers.total(paths.units.sum(axis=0))[held].any():
+        if paths and not providers.total(paths.units.sum(axis=0))[held].any():
             yield f"shocks.{index} has no effect, since no route can cross its zone."
         for later, other in enumerate(shocks[index + 1 :], index + 1):
             lasts = other.start == shock.start and other.duration is None
-            if other.kind == "rate_value" and lasts and _providers_hit(market, other)[held].all():
+            covered = providers.serving(other.zones)[held].all()
+            if other.kind == "rate_value" and lasts and covered:
                 yield f"shocks.{index} has no effect, since shocks.{later} then sets the same rate."
-
-
-def _providers_hit(market: Market, shock: Shock) -> Array:
-    providers = market.providers
-    return np.full(
-        len(providers), True if shock.zones is None else providers.total(shock.zones) > 0
-    )
 
 
 def _doubtful_columns(settings: Settings, routes: pd.DataFrame) -> Iterator[str]:

@@ -42,7 +42,7 @@ def reaches_other_zones(kind: str, zones: Array | None, market: Market) -> bool:
     if zones is None or kind not in ("rate", "rate_value", "ownership"):
         return False
     providers = market.providers
-    return bool(((providers.total(zones) > 0) & (providers.total(~zones) > 0)).any())
+    return bool((providers.serving(zones) & providers.serving(~zones)).any())
 
 
 def _already_held(given: ShockSettings, settings: Settings, network: Network) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from network.arrays import Array
 from network.errors import counted, listing
 from scenarios.results.labels import number, rate_units, rounded, unit
 from scenarios.results.scenario_like import ScenarioLike
@@ -132,9 +133,7 @@ def _zones(scenario: ScenarioLike) -> Iterator[str]:
         )
     terminal = geometry.zones["terminal_rate"].fillna(settings.ats.terminal_rate)
     if terminal.any():
-        span = number(terminal.min()) + (
-            f" to {number(terminal.max())}" if np.ptp(terminal) else ""
-        )
+        span = _span(terminal.to_numpy())
         yield f"The terminal rate is {span} {settings.currency}, half at each end of a flight."
     if guessed := int(geometry.zones[["variable_cost", "fixed_cost"]].isna().any(axis=1).sum()):
         yield (
@@ -148,11 +147,16 @@ def _zones(scenario: ScenarioLike) -> Iterator[str]:
     )
     delays = scenario.market.airspace.congestion.cost
     if delays.any():
-        cost = number(delays.min()) + (f" to {number(delays.max())}" if np.ptp(delays) else "")
+        cost = _span(delays)
         yield (
             f"At capacity, delay costs {cost} {unit(scenario, 'rate')}. It grows with traffic to"
             f" the power {given.delay_power:g}."
         )
+
+
+def _span(values: Array) -> str:
+    """Such as "10 to 25", or one number if all are alike."""
+    return number(values.min()) + (f" to {number(values.max())}" if np.ptp(values) else "")
 
 
 def shares_risk(scenario: ScenarioLike) -> bool:
